@@ -1,0 +1,1 @@
+"""A distributed simulator of the Data Mule Routing Problem."""

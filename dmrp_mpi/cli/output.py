@@ -1,0 +1,33 @@
+"""The plain-text layout that the commands share."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dmrp_mpi.network.network import Network
+
+_IDS_SHOWN = 80
+
+
+def labelled(rows: Sequence[tuple[str, str]]) -> str:
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
+
+
+def id_list(ids: Sequence[str]) -> str:
+    if len(ids) <= _IDS_SHOWN:
+        return " ".join(ids)
+    half = _IDS_SHOWN // 2
+    return f"{' '.join(ids[:half])} ... {' '.join(ids[-half:])} (--json lists all {len(ids)})"
+
+
+def length(network: "Network", value: float | None) -> str:
+    return f"{value:.8g}{' m' if network.geographic else ''}"
+
+
+def network_row(network: "Network") -> tuple[str, str]:
+    return (
+        "network",
+        f"{network.name}: {network.nodes} nodes, {network.edges} edges, "
+        f"range {length(network, network.range)}, base {network.ids[network.base]}",
+    )

@@ -1,0 +1,1 @@
+"""What carries the messages: one process or MPI."""

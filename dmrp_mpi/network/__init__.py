@@ -1,0 +1,1 @@
+"""What is simulated: the network, its readers, the catalogue and the generators."""

@@ -1,0 +1,1 @@
+"""The global view: bounds, solvers and the verifier."""

@@ -1,0 +1,1 @@
+"""The protocol, as state machines with no MPI, clock or file."""
