@@ -1,0 +1,53 @@
+"""Graphs as arrays: pairs of nodes, neighbour tables, and connected pieces."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Pairs = NDArray[np.int32]  # one row for each edge
+Table = tuple[NDArray[np.int64], NDArray[np.int32]]  # `Network.offsets` and `Network.targets`
+
+_SIZES_SHOWN = 10
+
+
+def neighbour_table(nodes: int, pairs: Pairs) -> Table:
+    # With the source in the high half of one integer, a single sort orders the whole table.
+    arcs = pairs.astype(np.int64)
+    arcs <<= 32
+    arcs |= pairs[:, ::-1]
+    keys = arcs.ravel()
+    keys.sort()
+    offsets = np.searchsorted(keys, np.arange(nodes + 1, dtype=np.int64) << 32)
+    return offsets.astype(np.int64), keys.astype(np.int32)
+
+
+def table_pairs(offsets: NDArray[np.int64], targets: NDArray[np.int32]) -> Pairs:
+    """Each edge once, with its lower node first."""
+    sources = np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))
+    forward = sources < targets
+    return np.column_stack([sources[forward], targets[forward]])
+
+
+def pieces(nodes: int, pairs: Pairs) -> NDArray[np.int32]:
+    """For each node, the lowest node that it is connected to.
+
+    This is union-find on whole arrays; importing scipy for it would double a small run's time.
+    """
+    root = np.arange(nodes, dtype=np.int32)
+    left, right = pairs.T
+    while len(left):
+        np.minimum.at(root, np.maximum(left, right), np.minimum(left, right))
+        while not np.array_equal(above := root[root], root):
+            root = above
+        left, right = root[left], root[right]
+        apart = left != right
+        left, right = left[apart], right[apart]
+    return root
+
+
+def describe_pieces(piece: NDArray[np.int32]) -> str:
+    sizes = np.sort(np.unique(piece, return_counts=True)[1])[::-1]
+    *first, last = map(str, sizes[:_SIZES_SHOWN])
+    listed = f"{', '.join(first)} and {last} nodes"
+    if len(sizes) > _SIZES_SHOWN:
+        return f"{len(sizes)} pieces, the largest of {listed}"
+    return f"{len(sizes)} pieces, of {listed}"

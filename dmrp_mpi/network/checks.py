@@ -1,0 +1,127 @@
+"""The checks on what a network is built from. Each returns its argument in the stored form."""
+
+import numbers
+import reprlib
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.network import limits
+from dmrp_mpi.network.adjacency import Table, describe_pieces, neighbour_table, pieces, table_pairs
+from dmrp_mpi.network.geometry import Points, off_the_globe
+
+
+def text(what: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{what} must be text, not {reprlib.repr(value)}")
+    return value
+
+
+def flag(what: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{what} must be True or False, not {reprlib.repr(value)}")
+    return bool(value)
+
+
+def whole_number(what: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number from {least} up, not {value!r:.40}")
+    return int(value)
+
+
+def positive_number(what: str, value: Any) -> float:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    plain = value.item() if isinstance(value, np.generic) else value
+    if not (is_number and 0 < plain <= sys.float_info.max):
+        raise InputError(f"{what} must be a positive number, not {reprlib.repr(value)}")
+    return float(value)
+
+
+def node(what: str, value: object, nodes: int) -> int:
+    index = whole_number(what, value, 0)
+    if index >= nodes:
+        raise InputError(f"{what} {index} is no node: the indices run from 0 to {nodes - 1}")
+    return index
+
+
+def nodes(values: Any, count: int) -> NDArray[np.intp]:
+    indices = np.asarray(values)
+    if indices.ndim != 1 or (indices.size and indices.dtype.kind not in "iu"):
+        raise InputError(f"expected a list of node indices, not {reprlib.repr(values)}")
+    if indices.size:
+        node("index", int(indices.min()), count)
+        node("index", int(indices.max()), count)
+    return indices.astype(np.intp, copy=False)
+
+
+def positions(value: Any, geographic: bool) -> Points:
+    try:
+        if np.iscomplexobj(value):
+            raise ValueError("some are complex")
+        points = np.array(value, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"positions must be pairs of numbers: {error}") from None
+    if points.size == 0:
+        raise InputError("a network needs at least one node")
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise InputError(f"positions must have the shape (nodes, 2), not {points.shape}")
+    limits.check_nodes(len(points))
+    wrong, rule = misplaced(points, geographic)
+    if wrong is not None:
+        raise InputError(f"node {wrong} is at {tuple(points[wrong].tolist())}, but {rule}")
+    return points + 0.0  # so that -0.0 and 0.0 give one fingerprint
+
+
+def misplaced(points: Points, geographic: bool) -> tuple[int | None, str]:
+    """The first node whose position is impossible, if any, and the rule that it breaks."""
+    wrong = ~(np.abs(points) <= limits.MAX_COORDINATE).all(axis=1)
+    rule = f"coordinates must be finite, and at most {limits.MAX_COORDINATE:g} in size"
+    if geographic and not wrong.any():
+        wrong = off_the_globe(points)
+        rule = "longitude runs from -180 to 360 and latitude from -90 to 90"
+    return (int(wrong.argmax()) if wrong.any() else None), rule
+
+
+def ids(value: object, nodes: int) -> tuple[str, ...]:
+    if value is None:
+        return tuple(map(str, range(nodes)))
+    if isinstance(value, str | bytes | Set | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"ids must be a list with one id a node, not {reprlib.repr(value)}")
+    names = tuple(map(str, value))
+    if len(names) != nodes:
+        raise InputError(f"there are {len(names)} ids for {nodes} nodes")
+    if len(set(names)) != nodes:
+        raise InputError(f"the id {Counter(names).most_common(1)[0][0]!r} is repeated")
+    return names
+
+
+def connected_table(offsets: Any, targets: Any) -> Table:
+    try:
+        starts, heard = np.asarray(offsets), np.asarray(targets)
+    except ValueError:
+        raise InputError("offsets and targets must be flat lists of whole numbers") from None
+    if any(a.ndim != 1 or (a.size and a.dtype.kind not in "iu") for a in (starts, heard)):
+        raise InputError("offsets and targets must be flat lists of whole numbers")
+    nodes = len(starts) - 1
+    if nodes < 1:
+        raise InputError("a network needs at least one node")
+    limits.check_nodes(nodes)
+    limits.check_edges(len(heard) // 2)
+    if starts[0] != 0 or starts[-1] != len(heard) or (starts[1:] < starts[:-1]).any():
+        raise InputError("offsets must rise from 0 to the number of targets")
+    if ((heard < 0) | (heard >= nodes)).any():
+        raise InputError(f"targets must be nodes from 0 to {nodes - 1}")
+    pairs = table_pairs(starts.astype(np.int64), heard.astype(np.int32))
+    table = neighbour_table(nodes, pairs)
+    repeated = (pairs[1:] == pairs[:-1]).all(axis=1).any()
+    if repeated or not (np.array_equal(table[0], starts) and np.array_equal(table[1], heard)):
+        raise InputError("neighbours must be mutual, in rising order, with no repeat or loop")
+    piece = pieces(nodes, pairs)
+    if piece.any():
+        raise InputError(f"the network is in {describe_pieces(piece)}")
+    return table

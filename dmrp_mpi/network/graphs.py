@@ -1,0 +1,92 @@
+"""Networks to and from networkx graphs."""
+
+import logging
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.network import checks, limits
+from dmrp_mpi.network.adjacency import neighbour_table, table_pairs
+from dmrp_mpi.network.geometry import Points, Space
+from dmrp_mpi.network.proximity import gives_table
+
+if TYPE_CHECKING:
+    from dmrp_mpi.network.network import Network
+
+_log = logging.getLogger(__name__)
+
+
+def graph_of(network: "Network") -> "nx.Graph[int]":
+    graph: nx.Graph[int] = nx.Graph(name=network.name, geographic=network.geographic)
+    if network.range is not None:
+        graph.graph["range"] = network.range
+    for node, name in enumerate(network.ids):
+        graph.add_node(node, id=name, base=node == network.base)
+        if network.positions is not None:
+            graph.nodes[node]["pos"] = tuple(network.positions[node].tolist())
+    graph.add_edges_from(table_pairs(network.offsets, network.targets).tolist())
+    return graph
+
+
+def fields_of(graph: "nx.Graph[Any]", base: Hashable | None, name: str | None) -> dict[str, Any]:
+    """The arguments of `Network`. Loops and parallel edges mean nothing to a radio, and go."""
+    if not isinstance(graph, nx.Graph):
+        raise InputError(
+            f"expected a Network or a networkx graph, not {type(graph).__name__}; "
+            "`load` reads a name or a file"
+        )
+    if graph.is_directed():
+        raise InputError("links work both ways, but the graph is directed: use to_undirected()")
+    if len(graph) == 0:
+        raise InputError("a network needs at least one node")
+    limits.check_nodes(len(graph))
+    limits.check_edges(graph.number_of_edges())
+    if base is None:
+        marked = (label for label, mark in graph.nodes(data="base") if mark is True)
+        base = next(marked, next(iter(graph)))
+    if base not in graph:
+        raise InputError(f"the base {base!r} is no node of the graph")
+    index = {label: node for node, label in enumerate(graph)}
+    pairs = [(index[u], index[v]) for u in graph for v in graph[u] if index[u] < index[v]]
+    table = neighbour_table(len(graph), np.array(pairs, dtype=np.int32).reshape(-1, 2))
+    geographic = graph.graph.get("geographic") is True
+    points = _positions(graph, geographic)
+    # The graph may have been edited since it was given a range.
+    reach = graph.graph.get("range")
+    range_holds = (
+        points is not None
+        and isinstance(reach, float | int)
+        and 0 < reach < np.inf
+        and gives_table(Space(points, geographic), reach, table)
+    )
+    return {
+        "name": str(graph.name or "graph") if name is None else name,
+        "base": index[base],
+        "ids": _ids(graph),
+        "range": reach if range_holds else None,
+        "positions": points,
+        "geographic": geographic and points is not None,
+        "offsets": table[0],
+        "targets": table[1],
+    }
+
+
+def _ids(graph: "nx.Graph[Any]") -> list[str] | None:
+    # Labels such as 1 and "1" differ only in their repr.
+    stored = [name for _, name in graph.nodes(data="id") if isinstance(name, str)]
+    choices = (stored, list(map(str, graph)), list(map(repr, graph)))
+    return next((ids for ids in choices if len(set(ids)) == len(graph)), None)
+
+
+def _positions(graph: "nx.Graph[Any]", geographic: bool) -> Points | None:
+    places = [place for _, place in graph.nodes(data="pos")]
+    if all(place is None for place in places):
+        return None
+    try:
+        return checks.positions(places, geographic)
+    except InputError:
+        _log.warning("the graph's positions are left out: not every `pos` is two finite numbers")
+        return None
