@@ -1,0 +1,54 @@
+"""The interface on which every mule is written: whom to ask, and where to go next."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from random import Random
+
+from dmrp_mpi.errors import StrategyError
+
+
+@dataclass(frozen=True, eq=False)
+class Stop:
+    """All that the mule can see from where it stands. Nodes are 0-based indices."""
+
+    node: int
+    """The node that the mule stands on."""
+    neighbours: tuple[int, ...]
+    """The nodes in range, in rising order. All of them have been served."""
+    parent: int | None
+    """The node from which the mule first came here; None at the base."""
+    first_visit: bool
+    tables: Mapping[int, tuple[int, ...]]
+    """With `reads_tables`, the neighbours of each sensor that was served just now."""
+    random: Random = field(repr=False)
+    """Seeded by the run's seed, so that a mule which draws from it can be repeated."""
+    _coordinates: Sequence[float] | None = field(repr=False)
+
+    @cached_property
+    def positions(self) -> Mapping[int, tuple[float, float]]:
+        """Where this node and its neighbours are; on a map, in metres from the base."""
+        if self._coordinates is None:
+            raise StrategyError("this mule needs positions, and the network has none")
+        points = zip(self._coordinates[0::2], self._coordinates[1::2], strict=True)
+        return dict(zip((self.node, *self.neighbours), points, strict=True))
+
+
+class Strategy(ABC):
+    """A mule's decisions. One object serves one run, so it may remember what it has seen."""
+
+    reads_tables = False
+    """If True, a sensor answers its one `serve` with its neighbour table, and nobody is asked."""
+
+    def ask(self, stop: Stop) -> Iterable[int]:
+        """The neighbours to ask for their counts of uncovered neighbours: by default, all."""
+        return stop.neighbours
+
+    def ask_more(self, stop: Stop, counts: Mapping[int, int]) -> Iterable[int]:
+        """Further neighbours to ask, given the answers so far. Called until it names nobody new."""
+        return ()
+
+    @abstractmethod
+    def choose(self, stop: Stop, counts: Mapping[int, int]) -> int | None:
+        """The neighbour to move to, or None to end the walk at the base."""
