@@ -1,1 +1,73 @@
-"""A distributed simulator of the Data Mule Routing Problem."""
+"""A distributed simulator of the Data Mule Routing Problem.
+
+The names below are the whole public API. Each is imported when first used, so that a rank which
+only hosts sensors stays light.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dmrp_mpi.engine.mpi.launcher import is_main_rank
+    from dmrp_mpi.engine.replay import replay
+    from dmrp_mpi.engine.simulate import simulate
+    from dmrp_mpi.errors import CheckError, InputError, StrategyError
+    from dmrp_mpi.network.generate import generate
+    from dmrp_mpi.network.loading import load
+    from dmrp_mpi.network.network import Network
+    from dmrp_mpi.optimum.bounds import bounds
+    from dmrp_mpi.optimum.solve import solve
+    from dmrp_mpi.optimum.verify import verify
+    from dmrp_mpi.protocol.strategy import Stop, Strategy
+    from dmrp_mpi.results import BoundsResult, RunResult, SolveResult
+
+__all__ = [
+    "BoundsResult",
+    "CheckError",
+    "InputError",
+    "Network",
+    "RunResult",
+    "SolveResult",
+    "Stop",
+    "Strategy",
+    "StrategyError",
+    "bounds",
+    "generate",
+    "is_main_rank",
+    "load",
+    "replay",
+    "simulate",
+    "solve",
+    "verify",
+]
+
+_MODULES = {
+    "engine.mpi.launcher": ["is_main_rank"],
+    "engine.replay": ["replay"],
+    "engine.simulate": ["simulate"],
+    "errors": ["CheckError", "InputError", "StrategyError"],
+    "network.generate": ["generate"],
+    "network.loading": ["load"],
+    "network.network": ["Network"],
+    "optimum.bounds": ["bounds"],
+    "optimum.solve": ["solve"],
+    "optimum.verify": ["verify"],
+    "protocol.strategy": ["Stop", "Strategy"],
+    "results": ["BoundsResult", "RunResult", "SolveResult"],
+}
+
+if not TYPE_CHECKING:  # A type checker should still catch a misspelt name.
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                from dmrp_mpi.engine.mpi.launcher import launch, limit_threads
+
+                if launch():  # Now, because numpy reads the limit as it is imported.
+                    limit_threads()
+                return getattr(importlib.import_module(f"dmrp_mpi.{module}"), name)
+        raise AttributeError(f"module 'dmrp_mpi' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -41,3 +41,12 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     with atomic_path(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def check_distinct(*paths: str | os.PathLike[str] | None) -> None:
+    """Refuse to write one of a command's files over another."""
+    seen = set()
+    for path in filter(None, paths):
+        if os.path.realpath(path) in seen:
+            raise InputError(f"{path} is named twice, and one file would be written over the other")
+        seen.add(os.path.realpath(path))

@@ -2,7 +2,6 @@
 
 from array import array
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
 
 from dmrp_mpi.protocol.messages import (
     MOVE,
@@ -75,7 +74,7 @@ class TableSensor(Sensor):
         return False
 
 
-Sensors = Sequence[Sensor] | Mapping[int, Sensor]
+Sensors = list[Sensor] | dict[int, Sensor]
 
 
 def deliver_to_sensors(sensors: Sensors, envelope: Envelope, send: Send) -> None:

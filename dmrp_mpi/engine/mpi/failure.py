@@ -1,0 +1,46 @@
+"""One rank's failure ends the whole job, so that nobody waits for it for ever."""
+
+import os
+import sys
+import time
+from types import TracebackType
+from typing import NoReturn
+
+from mpi4py import MPI
+
+
+def abort_job(error: BaseException) -> NoReturn:
+    world = MPI.COMM_WORLD
+    interrupted = isinstance(error, KeyboardInterrupt)
+    try:
+        # When many ranks fail alike, the lowest speaks, and its abort ends the others first.
+        time.sleep(min(0.7 * world.rank, 3 + world.rank / world.size))
+        if interrupted:
+            sys.stderr.write("dmrp-mpi: interrupted\n")
+        else:
+            import traceback
+
+            sys.stderr.write(
+                f"dmrp-mpi: rank {world.rank} on {MPI.Get_processor_name()} failed:\n"
+                + "".join(traceback.format_exception(error))
+            )
+        sys.stderr.flush()
+        sys.stdout.flush()
+        time.sleep(0.1)  # An abort can overtake output that the launcher has yet to pass on.
+    finally:
+        status = 130 if interrupted else 1
+        world.Abort(status)
+        os._exit(status)  # MPICH's Abort can return before the launcher has acted on it.
+
+
+def abort_on_uncaught_exceptions() -> None:
+    """Cover the user's own script too, unless it has chosen a hook of its own."""
+    if sys.excepthook is sys.__excepthook__:
+        sys.excepthook = _hook
+
+
+def _hook(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    if MPI.Is_finalized():
+        sys.__excepthook__(kind, error, trace)
+    else:
+        abort_job(error)

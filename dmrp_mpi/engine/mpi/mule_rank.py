@@ -1,0 +1,137 @@
+"""Rank 0: it deals out the blocks, hosts the mule, and finds out when the run is over."""
+
+import heapq
+import logging
+from array import array
+from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
+from time import perf_counter
+from typing import Any
+
+from dmrp_mpi.engine.job import Job
+from dmrp_mpi.engine.meter import Meter
+from dmrp_mpi.engine.mpi.link import BLOCK, POLL, REPORT, TRACE, TRAFFIC, Link
+from dmrp_mpi.engine.mpi.post import Post
+from dmrp_mpi.engine.mpi.sensor_rank import Activity, Assignment
+from dmrp_mpi.engine.mpi.spool import Chunk, Spool, spooled
+from dmrp_mpi.engine.mule_host import MuleHost
+from dmrp_mpi.engine.outcome import Outcome
+from dmrp_mpi.engine.placement import blocks_of, place
+from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.protocol.messages import Envelope, Send, split
+
+_log = logging.getLogger(__name__)
+_SILENCE_SECONDS = 2.0
+
+
+def over_mpi(link: Link, job: Job, record: Send | None) -> Outcome:
+    station = _Station(link, job, traced=record is not None)
+    outcome = station.run()
+    if record:
+        station.pass_on_trace(record)
+    return outcome
+
+
+class _Station:
+    def __init__(self, link: Link, job: Job, traced: bool) -> None:
+        nodes = job.network.nodes
+        self._link = link
+        self._hosts = range(1, min(link.size, nodes + 1))
+        if spare := link.size - 1 - len(self._hosts):
+            _log.info("%d spare ranks stay idle: the mule and the nodes need %d", spare, nodes + 1)
+        singly = len(self._hosts) == nodes
+        ranks = place(job.network, len(self._hosts))
+        for rank, block in zip(self._hosts, blocks_of(job.network, ranks), strict=True):
+            link.send(rank, BLOCK, Assignment(block, job.rules, singly, traced))
+        self._rank_of = ranks.data.__getitem__
+        self._post = Post(link, singly)
+        self._meter = Meter(job.rules.per_sensor)
+        self._spool = Spool() if traced else None
+        self._host = MuleHost(job, self._send)
+        self._last_delivery = 0.0
+        self._failure: StrategyError | None = None
+
+    def run(self) -> Outcome:
+        self._poll()  # Every rank is ready before the clock starts.
+        started = perf_counter()
+        self._drive(self._host.travel)
+        while self._is_walking():
+            if parcel := self._link.receive_within(_SILENCE_SECONDS):
+                self._drive(self._deliver, parcel[2])
+            elif self._is_quiet() and self._is_walking():
+                raise self._host.stall()
+        while not self._is_quiet():
+            pass
+        unserved = []
+        for meter, missed in self._ask_all(REPORT).values():
+            self._meter.add(meter)
+            unserved += missed
+        if self._failure:
+            raise self._failure
+        seconds = self._last_delivery - started
+        return Outcome(self._host, self._meter, unserved, seconds, self._link.size)
+
+    def pass_on_trace(self, record: Send) -> None:
+        assert self._spool is not None
+        shares = [spooled(partial(self._fetch, rank)) for rank in self._hosts]
+        for _, envelope in heapq.merge(spooled(self._spool.next_chunk), *shares, key=itemgetter(0)):
+            record(envelope)
+
+    def _is_walking(self) -> bool:
+        return not (self._host.mule.finished or self._failure)
+
+    def _drive(self, step: Callable[..., None], *arguments: object) -> None:
+        try:
+            step(*arguments)
+        except StrategyError as error:
+            # Kept until the sensors' messages are drained, so that every rank can go on.
+            self._failure = error
+        self._post.flush()
+        self._last_delivery = perf_counter()
+
+    def _deliver(self, packed: "array[int]") -> None:
+        for envelope in self._post.open(packed):
+            self._meter.count(envelope)
+            if self._spool:
+                self._spool.add(self._post.clock, envelope)
+            self._host.deliver(envelope)
+
+    def _send(self, envelope: Envelope) -> None:
+        if len(self._hosts) == 1:
+            self._post.add(1, envelope)
+            return
+        for rank, part in split(envelope, map(self._rank_of, envelope[2])):
+            self._post.add(rank, part)
+
+    def _is_quiet(self) -> bool:
+        """Mattern's four counters: two polls in a row agree that every buffer sent was received."""
+        sent, received = self._poll()
+        return sent == received and self._poll() == (sent, received)
+
+    def _poll(self) -> tuple[int, int]:
+        answers = self._ask_all(POLL).values()
+        sent = self._post.sent + sum(answer.sent for answer in answers)
+        return sent, self._post.received + sum(answer.received for answer in answers)
+
+    def _ask_all(self, tag: int) -> dict[int, Any]:
+        """Each sensor rank's answer. The mule goes on meanwhile, so this is no barrier."""
+        for rank in self._hosts:
+            self._link.send(rank, tag)
+        answers: dict[int, Any] = {}
+        while len(answers) < len(self._hosts):
+            source, kind, content = self._link.receive()
+            if kind == TRAFFIC:
+                self._drive(self._deliver, content)
+                continue
+            answers[source] = content
+            if isinstance(content, Activity) and content.received:
+                # An age, not a time, because the hosts' clocks need not agree.
+                delivered = perf_counter() - content.idle_seconds
+                self._last_delivery = max(self._last_delivery, delivered)
+        return answers
+
+    def _fetch(self, rank: int) -> Chunk:
+        self._link.send(rank, TRACE)
+        chunk: Chunk = self._link.receive()[2]
+        return chunk

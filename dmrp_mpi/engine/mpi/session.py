@@ -1,0 +1,49 @@
+"""All the ranks of a communicator, from the start of some work on rank 0 to its end."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from mpi4py import MPI
+
+from dmrp_mpi.engine.mpi.failure import abort_job
+from dmrp_mpi.engine.mpi.link import END, Link
+from dmrp_mpi.engine.mpi.sensor_rank import host_sensors
+from dmrp_mpi.errors import InputError
+
+if TYPE_CHECKING:
+    from dmrp_mpi.engine.outcome import Engine
+
+T = TypeVar("T")
+
+
+def ranks_in(comm: object) -> int:
+    if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
+        raise InputError(f"comm must be an mpi4py intracommunicator with this rank in it: {comm!r}")
+    return comm.size
+
+
+def together(work: "Callable[[Engine], T]", comm: MPI.Intracomm) -> T:
+    """Every rank returns what `work` does, or raises its InputError. Anything else aborts."""
+    try:
+        link = Link(comm)
+        ending: T | InputError = host_sensors(link) if link.rank else _lead(work, link)
+        link.close()
+    except BaseException as error:
+        abort_job(error)
+    if isinstance(ending, InputError):
+        raise ending
+    return ending
+
+
+def _lead(work: "Callable[[Engine], T]", link: Link) -> T | InputError:
+    from dmrp_mpi.engine.mpi.mule_rank import over_mpi
+
+    ending: T | InputError
+    try:
+        ending = work(partial(over_mpi, link))
+    except InputError as error:
+        ending = error
+    for rank in range(1, link.size):
+        link.send(rank, END, ending)
+    return ending
