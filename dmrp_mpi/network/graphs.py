@@ -45,7 +45,7 @@ def fields_of(graph: "nx.Graph[Any]", base: Hashable | None, name: str | None) -
     limits.check_nodes(len(graph))
     limits.check_edges(graph.number_of_edges())
     if base is None:
-        marked = (label for label, mark in graph.nodes(data="base") if mark is True)
+        marked = (label for label in graph if graph.nodes[label].get("base") is True)
         base = next(marked, next(iter(graph)))
     if base not in graph:
         raise InputError(f"the base {base!r} is no node of the graph")
@@ -76,13 +76,13 @@ def fields_of(graph: "nx.Graph[Any]", base: Hashable | None, name: str | None) -
 
 def _ids(graph: "nx.Graph[Any]") -> list[str] | None:
     # Labels such as 1 and "1" differ only in their repr.
-    stored = [name for _, name in graph.nodes(data="id") if isinstance(name, str)]
+    stored = [name for label in graph if isinstance(name := graph.nodes[label].get("id"), str)]
     choices = (stored, list(map(str, graph)), list(map(repr, graph)))
     return next((ids for ids in choices if len(set(ids)) == len(graph)), None)
 
 
 def _positions(graph: "nx.Graph[Any]", geographic: bool) -> Points | None:
-    places = [place for _, place in graph.nodes(data="pos")]
+    places = [graph.nodes[label].get("pos") for label in graph]
     if all(place is None for place in places):
         return None
     try:

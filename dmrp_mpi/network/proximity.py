@@ -25,7 +25,7 @@ def pairs_within(space: Space, distance: float) -> Pairs:
     if len(points) <= _FEW_NODES:
         return _sweep(points, reach)
     tree = kd_tree(points)
-    edges = _count_edges(tree, reach)
+    edges = count_edges(tree, reach)
     if edges > limits.MAX_EDGES:
         raise InputError(
             f"range {distance:.15g} gives about {edges:.2g} edges, "
@@ -37,7 +37,7 @@ def pairs_within(space: Space, distance: float) -> Pairs:
 def gives_table(space: Space, distance: float, table: Table) -> bool:
     """Whether the table links exactly the nodes within `distance` of each other."""
     expected = neighbour_table(len(space.points), pairs_within(space, distance))
-    return all(map(np.array_equal, expected, table))
+    return np.array_equal(expected[0], table[0]) and np.array_equal(expected[1], table[1])
 
 
 def smallest_range(space: Space) -> float:
@@ -87,11 +87,11 @@ def _sweep(points: Points, reach: float) -> Pairs:
     return np.column_stack([left[near], right[near]])
 
 
-def _count_edges(tree: "KDTree[Any, Any]", reach: float) -> float:
-    """Estimated from a sample when far from the limit, and exact when near it."""
+def count_edges(tree: "KDTree[Any, Any]", reach: float) -> float:
+    """Estimated from a sample of the nodes, except near the limit, where it must be exact."""
     sample = np.random.default_rng(0).choice(tree.n, min(tree.n, _SAMPLE_NODES), replace=False)
     arcs = counted = 0
-    for batch in np.array_split(sample, len(sample) // _SAMPLE_BATCH):
+    for batch in np.array_split(sample, len(sample) // _SAMPLE_BATCH + 1):
         heard = tree.query_ball_point(tree.data[batch], reach, return_length=True)
         arcs += int(np.sum(heard)) - len(batch)
         counted += len(batch)
@@ -105,7 +105,7 @@ def _count_edges(tree: "KDTree[Any, Any]", reach: float) -> float:
 
 def _distinct(points: Points) -> Points:
     ordered = points[np.lexsort(points.T)]
-    return ordered[np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))]
+    return ordered.compress(np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1)), axis=0)
 
 
 def _nearest_strangers(

@@ -1,0 +1,55 @@
+"""Make a seeded, connected field of sensors, as a CSV that carries its range."""
+
+import argparse
+import json
+
+from dmrp_mpi.cli.options import add_json, positive_number, whole_number
+from dmrp_mpi.cli.output import labelled, network_row
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--nodes", type=whole_number(1), required=True, metavar="N", help="nodes, with the base"
+    )
+    parser.add_argument(
+        "--degree",
+        type=positive_number,
+        required=True,
+        metavar="D",
+        help="mean number of neighbours",
+    )
+    parser.add_argument(
+        "--layout",
+        choices=["uniform", "clustered", "grid"],
+        default="uniform",
+        help="how the nodes are spread (default: uniform)",
+    )
+    parser.add_argument(
+        "--seed",
+        type=whole_number(0),
+        default=0,
+        metavar="N",
+        help="the same seed gives the same field (default: 0)",
+    )
+    parser.add_argument("--out", required=True, metavar="FILE", help="the CSV file to write")
+    add_json(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from dmrp_mpi.files import check_writable
+    from dmrp_mpi.network.generate import generate, write_csv
+    from dmrp_mpi.results import FORMAT, network_fields
+
+    check_writable(arguments.out)
+    network = generate(
+        arguments.nodes, arguments.degree, layout=arguments.layout, seed=arguments.seed
+    )
+    write_csv(network, arguments.out)
+    degree = 2 * network.edges / network.nodes
+    if arguments.json:
+        made = dict(degree=degree, layout=arguments.layout, seed=arguments.seed, out=arguments.out)
+        print(json.dumps({"format": FORMAT, **network_fields(network), **made}))
+    else:
+        rows = [network_row(network), ("mean degree", f"{degree:.2f}"), ("file", arguments.out)]
+        print(labelled(rows))
+    return 0
