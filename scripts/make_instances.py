@@ -12,7 +12,7 @@ HULL_TRAP = [(0, 0), (-8, 5), (8, 5), (0, 4.5), (0, 14)]
 
 def main(folder: Path) -> None:
     networks = {
-        "field100": generate(100, 50, seed=1),
+        "field100": generate(100, 50, seed=2),
         "tiny": generate(8, 3, seed=1),
         "sparse": generate(60, 5, seed=1),
         "hull-trap": Network.from_positions(HULL_TRAP, 10),

@@ -47,8 +47,8 @@ def execute(arguments: argparse.Namespace) -> int:
     write_csv(network, arguments.out)
     degree = 2 * network.edges / network.nodes
     if arguments.json:
-        made = dict(degree=degree, layout=arguments.layout, seed=arguments.seed, out=arguments.out)
-        print(json.dumps({"format": FORMAT, **network_fields(network), **made}))
+        asked = {name: getattr(arguments, name) for name in ("layout", "seed", "out")}
+        print(json.dumps({"format": FORMAT, **network_fields(network), "degree": degree, **asked}))
     else:
         rows = [network_row(network), ("mean degree", f"{degree:.2f}"), ("file", arguments.out)]
         print(labelled(rows))

@@ -49,12 +49,40 @@ def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None
     reading.add_argument(
         "--base", metavar="ID", help="where the mule starts (default: the depot, else row one)"
     )
+    reading.add_argument(
+        "--columns",
+        metavar="ROLE=COLUMN,...",
+        help="which of a table's columns are id, x, y, lat, lon and range, by name or by number "
+        "from 1, as in id=1,x=east,y=north",
+    )
+    reading.add_argument(
+        "--geographic",
+        choices=["latlon", "lonlat"],
+        help="the coordinates are latitude and longitude in degrees, in this order; "
+        "the range is then in metres",
+    )
+    reading.add_argument(
+        "--decimal",
+        choices=["point", "comma"],
+        help="the decimal mark, where 1,234 could be either",
+    )
+    reading.add_argument(
+        "--encoding", metavar="NAME", help="the file's code page, such as cp1251, if not Unicode"
+    )
 
 
 def load_instance(instance: str, arguments: argparse.Namespace) -> "Network":
     from dmrp_mpi.network.loading import load
 
-    return load(instance, range=arguments.range, base=arguments.base)
+    return load(
+        instance,
+        range=arguments.range,
+        base=arguments.base,
+        columns=arguments.columns,
+        geographic=arguments.geographic,
+        decimal=arguments.decimal,
+        encoding=arguments.encoding,
+    )
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -57,7 +57,9 @@ def generate(
         points, reach = _grid(nodes, degree)
     else:
         random = np.random.default_rng(seed)
-        scatter = _uniform(nodes, random) if layout == "uniform" else _clusters(nodes, degree, random)
+        scatter = (
+            _uniform(nodes, random) if layout == "uniform" else _clusters(nodes, degree, random)
+        )
         points, reach = _connected_field(scatter, degree), _RANGE
     network = Network.from_positions(points, reach, name=name)
     reached = 2 * network.edges / nodes
@@ -102,7 +104,8 @@ def _connected_field(scatter: Points, degree: float) -> Points:
         original, parent = scatter, _spanning_tree(scatter)
         reach = _reach_for(degree, lambda trial: _close_gaps(original, parent, trial), reach)
         scatter = _close_gaps(original, parent, reach)
-    return np.round((scatter - scatter.min(axis=0)) * (_RANGE / reach), _DECIMALS)
+    scaled: Points = (scatter - scatter.min(axis=0)) * (_RANGE / reach)
+    return scaled.round(_DECIMALS)
 
 
 def _reach_for(degree: float, field_at: Callable[[float], Points], reach: float) -> float:

@@ -1,0 +1,64 @@
+"""Mennell's files: rows of x, y, z, radius and demand, with the depot in a // comment."""
+
+import re
+
+import numpy as np
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.readers.numbers import parse_columns, shared_value
+from dmrp_mpi.network.readers.sites import Choices, LineError, Sites
+
+_DEPOT = re.compile(r"//\s*depot\s*(?::|=|is\b:?(?=\s*[-+.0-9]))(.*)", re.IGNORECASE)
+_COLUMN_ORDER = re.compile(r"//\s*column order:\s*x, y, z, radius", re.IGNORECASE)
+
+
+def is_mennell(lines: list[str]) -> bool:
+    comments = (line.strip() for line in lines if "//" in line)
+    return any(_DEPOT.match(line) or _COLUMN_ORDER.match(line) for line in comments)
+
+
+def read_mennell(lines: list[str], choices: Choices) -> Sites:
+    depots: list[tuple[int, str]] = []
+    numbers: list[int] = []
+    columns: dict[str, list[str]] = {"x": [], "y": [], "the radius": []}
+    width = 0
+    for number, line in enumerate(lines, 1):
+        if depot := _DEPOT.match(line.strip()):
+            depots.append((number, depot[1]))
+        cells = line.partition("//")[0].split()
+        if not cells or cells[0].startswith("```"):
+            continue
+        width = width or len(cells)
+        if len(cells) != width or width < 4:
+            state = "is cut off" if len(cells) < max(width, 4) else "is too long"
+            expected = f"line {numbers[0]} has {width}" if numbers else "x, y, z and radius need 4"
+            raise LineError(number, f"the row {state}: it has {len(cells)} fields, and {expected}")
+        numbers.append(number)
+        for column, cell in zip(columns.values(), (cells[0], cells[1], cells[3]), strict=True):
+            column.append(cell)
+    if not depots:
+        raise InputError("there is no '//Depot: x, y, z' line at its end: is the file cut off?")
+    if not numbers:
+        raise InputError("the file has a depot but no rows of sensors")
+    values, notes = parse_columns(columns, numbers, decimal=choices.decimal)
+    positions = np.vstack([_depot(depots), values[:, :2]])
+    reach = None
+    if values[:, 2].any() or not choices.has_range:  # some copies leave every radius at zero
+        reach = 2 * shared_value("radius", values[:, 2], numbers, "")
+    notes.append("Mennell's format: the depot is node 0, and z is ignored")
+    if not choices.has_range:
+        notes.append("the range is twice the radius")
+    return Sites(positions, [depots[0][0], *numbers], range=reach, notes=notes)
+
+
+def _depot(depots: list[tuple[int, str]]) -> list[float]:
+    places = []
+    for number, text in depots:
+        cells = re.split(r"\s*,\s*|\s+", text.strip(" \t()"))
+        if len(cells) not in (2, 3):
+            raise LineError(number, "the depot must be given as x, y, z")
+        columns = {"the depot's x": cells[:1], "the depot's y": cells[1:2]}
+        places.append(parse_columns(columns, [number], decimal="point")[0][0].tolist())
+        if places[-1] != places[0]:
+            raise LineError(number, f"a second depot, after the one on line {depots[0][0]}")
+    return list(places[0])

@@ -1,0 +1,188 @@
+"""Numbers as people write them. One decimal mark holds for all the columns read together."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmrp_mpi.network.readers.sites import LineError, shown
+
+# Typographic minus signs and spaces, and full-width forms, as plain ones.
+_PLAIN = (
+    dict.fromkeys(map(ord, "\u2212\u2013\u2010\u2011"), "-")
+    | dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u2019'\n"), " ")
+    | {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}
+)
+_PADDING = ' \t"\u2018\u201c\u201d\u200b\u200e\u200f'
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} ][0-9]{{3}})+)"
+    return re.compile(rf"[+-]?(?:{whole}(?:{decimal}[0-9]*)?|{decimal}[0-9]+)(?:[eE][+-]?[0-9]+)?")
+
+
+_FORMS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", ".")}
+_AS_PYTHON = {"point": str.maketrans("", "", ", "), "comma": str.maketrans(",", ".", ". ")}
+_THOUSANDS = {"point": ",", "comma": "."}
+_ADVICE = "give --decimal point or --decimal comma"
+
+_PART = r"([0-9]+(?:[.,][0-9]+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW+-]?) *{_PART} *(?:[°º] *(?:{_PART}[ \u2032]*(?:(?<![0-9]){_PART}[ \u2033\"]*)?)?)?"
+    r"([NSEW]?)"
+)
+_LONGEST_ANGLE = 40
+_HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number in any accepted form. It helps to find where a table starts."""
+    text = _plain(cell)
+    if text.endswith(","):
+        return False
+    return any(form.fullmatch(text) for form in _FORMS.values()) or (
+        "°" in text and any(_degrees(text, axis) is not None for axis in _HEMISPHERES)
+    )
+
+
+def parse_columns(
+    columns: Mapping[str, Sequence[str]],
+    lines: Sequence[int],
+    *,
+    decimal: str | None = None,
+    semicolons: bool = False,
+) -> tuple[NDArray[np.float64], list[str]]:
+    """A row of finite numbers for each line, and notes on how they were read.
+
+    Columns called latitude or longitude may also hold forms such as 41°52'N.
+    """
+    notes: list[str] = []
+    values = None
+    if decimal != "comma" and not (semicolons and decimal is None):
+        values = _parse_plain(columns.values())
+    if values is None:
+        texts = {name: _tidy_column(name, cells) for name, cells in columns.items()}
+        mark = decimal or _decimal_mark(texts, lines, semicolons)
+        values = np.column_stack(
+            [_parse_column(name, texts[name], columns[name], lines, mark) for name in columns]
+        )
+        if mark == "comma":
+            notes.append("numbers have a decimal comma")
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        name = list(columns)[column]
+        raise LineError(lines[row], f"{name} is {shown(columns[name][row])}, not a finite number")
+    return values, notes
+
+
+def shared_value(
+    what: str, values: NDArray[np.float64], lines: Sequence[int], advice: str
+) -> float:
+    """The one positive value that every row must have."""
+    if (differs := values != values[0]).any():
+        row = int(differs.argmax())
+        raise LineError(
+            lines[row],
+            f"unequal radii: the {what} is {values[row]:.15g} here and {values[0]:.15g} on line "
+            f"{lines[0]}, but all nodes must share one{advice}",
+        )
+    if values[0] <= 0:
+        raise LineError(lines[0], f"the {what} is {values[0]:g}, not a positive number{advice}")
+    return float(values[0])
+
+
+def _parse_plain(columns: Collection[Sequence[str]]) -> NDArray[np.float64] | None:
+    if any("_" in "".join(cells) for cells in columns):  # Python would read 1_0 as ten
+        return None
+    try:
+        return np.column_stack([np.fromiter(map(float, cells), np.float64) for cells in columns])
+    except ValueError:
+        return None
+
+
+def _plain(cell: str) -> str:
+    return cell.translate(_PLAIN).strip(_PADDING)
+
+
+def _tidy_column(name: str, cells: Sequence[str]) -> Sequence[str]:
+    if not re.search(r"[^0-9.,eE+-]", "".join(cells)):
+        return cells
+    texts = list(map(_plain, cells))
+    if name not in _HEMISPHERES:
+        return texts
+    comma = "," in "".join(texts)
+    for row, text in enumerate(texts):
+        if re.search("[°ºNSEW]", text) and (angle := _degrees(text, name)) is not None:
+            # Scientific notation, so that its mark cannot be taken for a thousands separator.
+            texts[row] = f"{angle:.17e}".replace(".", "," if comma else ".")
+    return texts
+
+
+def _degrees(text: str, axis: str) -> float | None:
+    match = _ANGLE.fullmatch(text) if len(text) <= _LONGEST_ANGLE else None
+    if match is None:
+        return None
+    before, *parts, after = match.groups()
+    whole, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
+    sign = before + after
+    if len(sign) > 1 or sign not in f"+-{_HEMISPHERES[axis]}" or max(minutes, seconds) >= 60:
+        return None
+    return (whole + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", "S", "W") else 1)
+
+
+def _decimal_mark(
+    texts: Mapping[str, Sequence[str]], lines: Sequence[int], semicolons: bool
+) -> str:
+    """The mark that the cells prove. One such as 1,234 proves nothing: it fits both."""
+    proven: dict[str, tuple[int, str]] = {}
+    doubtful: dict[str, tuple[int, str]] = {}
+    grouped = whole = False
+    joined = "".join(map("".join, texts.values()))
+    one_mark = "," not in joined or "." not in joined
+    for line, row in zip(lines, zip(*texts.values(), strict=True), strict=True):
+        for text in row:
+            fits = [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
+            if len(fits) == 1:
+                if one_mark:
+                    return fits[0]
+                proven.setdefault(fits[0], (line, text))
+                grouped |= _THOUSANDS[fits[0]] in text
+            elif fits and ("," in text or "." in text):
+                doubtful.setdefault("," if "," in text else ".", (line, text))
+            elif fits:
+                whole |= text != "0"
+    if len(proven) == 2:
+        (first_line, first), (line, text) = proven.values()
+        raise LineError(
+            line,
+            f"{shown(text)} and {shown(first)} on line {first_line} have different decimal "
+            "marks: use one throughout",
+        )
+    if proven:
+        mark = next(iter(proven))
+        doubt = None if grouped else doubtful.get(_THOUSANDS[mark])
+    elif semicolons and "," in doubtful:
+        # Spreadsheets write semicolons because the comma is their decimal mark...
+        mark, doubt = "comma", doubtful.get(".")
+    else:
+        # ...so there, 1.250 beside 750 may well be a whole number.
+        mark, doubt = (
+            "point",
+            doubtful.get(",") or (semicolons and whole and doubtful.get(".")) or None,
+        )
+    if doubt:
+        raise LineError(doubt[0], f"{shown(doubt[1])} may hold thousands or decimals: {_ADVICE}")
+    return mark
+
+
+def _parse_column(
+    name: str, texts: Sequence[str], cells: Sequence[str], lines: Sequence[int], mark: str
+) -> NDArray[np.float64]:
+    for row, match in enumerate(map(_FORMS[mark].fullmatch, texts)):
+        if not texts[row]:
+            raise LineError(lines[row], f"{name} is missing")
+        if match is None:
+            kind = f"number with a decimal {mark}" if is_number(texts[row]) else "finite number"
+            raise LineError(lines[row], f"{name} is {shown(cells[row])}, not a {kind}")
+    return np.fromiter(map(float, "\n".join(texts).translate(_AS_PYTHON[mark]).split()), np.float64)

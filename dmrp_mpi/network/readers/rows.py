@@ -1,0 +1,66 @@
+"""Splitting a table's lines into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from dmrp_mpi.network.readers.sites import LineError
+
+SPACES = " "  # as a separator: any run of spaces and tabs
+SEPARATORS = ("\t", ";", ",", "|", SPACES)
+
+# A spreadsheet's #N/A or ##### is a broken value, and #7 may be an id: neither is a comment.
+_COMMENT = re.compile(r"\s*(#+(?=\s|$)|//|%(?=\s|$)|%%)")
+_RULE = re.compile(r"\s*(```.*|(?=.*(---|===))[-=|:+\s]+)")
+_WORD = re.compile(r'"([^"]*)"(?=\s|$)|(\S+)')
+_REMARK = re.compile(r"\s#\s.*")
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
+
+
+def is_blank(line: str) -> bool:
+    """Whether the line is empty, holds bare separators, or only rules off a table."""
+    return not line.strip().strip(',;|"\t \0') or _RULE.fullmatch(line) is not None
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of one line, without padding."""
+    if separator == SPACES:
+        return _words(line)
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def records(lines: list[str], start: int, separator: str) -> Iterator[tuple[int, int, list[str]]]:
+    """The first line, the last line and the cells of each row after line `start`."""
+    rest = islice(lines, start, None)
+    number = start
+    for line in rest:
+        number += 1
+        first = number
+        if separator == SPACES:
+            cells = _words(line)
+        elif '"' not in line or is_comment(line):
+            cells = line.split(separator)
+        else:
+            # A quoted cell may go on over the next lines.
+            feed = (text + "\n" for text in chain([line], rest))
+            reader = csv.reader(feed, delimiter=separator, skipinitialspace=True)
+            try:
+                cells = next(reader)
+            except csv.Error:
+                raise LineError(first, "a quote is never closed") from None
+            number += reader.line_num - 1
+        yield first, number, cells
+
+
+def _words(line: str) -> list[str]:
+    if '"' not in line:
+        return (_REMARK.sub("", line) if "#" in line else line).split()
+    return [quoted or bare for quoted, bare in _WORD.findall(line)]

@@ -1,0 +1,134 @@
+"""TSPLIB files: a specification of KEY : VALUE lines, then sections of numbers."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.network import limits
+from dmrp_mpi.network.geometry import Points
+from dmrp_mpi.network.readers.numbers import parse_columns
+from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, check_ids, shown
+
+_SIGN = re.compile(
+    r"\s*(EDGE_WEIGHT_TYPE\s*[:\s]\s*\w+\s*$|(NODE_COORD|DISPLAY_DATA|EDGE_WEIGHT)_SECTION\b)",
+    re.IGNORECASE,
+)
+_KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]*)\b\s*(:?)(.*)")
+_KEYS_READ = ("DIMENSION", "EDGE_WEIGHT_TYPE", "NODE_COORD_TYPE")
+_LINES_SEARCHED = 1000
+
+# A keyword's line and value; a section's line numbers.
+Keys = dict[str, tuple[int, str]]
+Sections = dict[str, list[int]]
+
+
+def is_tsplib(lines: list[str]) -> bool:
+    return any(map(_SIGN.match, lines[:_LINES_SEARCHED]))
+
+
+def read_tsplib(lines: list[str], choices: Choices) -> Sites:
+    keys, sections = _outline(lines)
+    kind = keys.get("EDGE_WEIGHT_TYPE", (0, "EUC_2D"))[1]
+    section = "NODE_COORD_SECTION" if "NODE_COORD_SECTION" in sections else "DISPLAY_DATA_SECTION"
+    if section not in sections:
+        has = "distances but " if "EDGE_WEIGHT_SECTION" in sections else ""
+        raise InputError(
+            f"this TSPLIB file has {has}no positions: "
+            "it needs a NODE_COORD_SECTION or a DISPLAY_DATA_SECTION"
+        )
+    numbers = sections[section]
+    solid = section == "NODE_COORD_SECTION" and (
+        kind.endswith("3D") or keys.get("NODE_COORD_TYPE", (0, ""))[1] == "THREED_COORDS"
+    )
+    ids, x, y = _rows(lines, numbers, 4 if solid else 3)
+    _check_dimension(keys, section, len(numbers))
+    check_ids(ids, numbers)
+    positions, notes = parse_columns({"x": x, "y": y}, numbers, decimal=choices.decimal)
+    sites = Sites(positions, numbers, ids, notes=[f"TSPLIB, positions from {section}", *notes])
+    if solid:
+        sites.notes.append("z is ignored")
+    if kind in ("GEO", "GEOM") and section == "NODE_COORD_SECTION":
+        if kind == "GEO":
+            sites.positions = _from_degrees_and_minutes(sites)
+        sites.declare_degrees("latlon")
+    elif kind not in ("EUC_2D", "EUC_3D", "CEIL_2D"):
+        sites.notes.append(f"distances are straight lines, not the file's {shown(kind)} weights")
+    else:
+        sites.may_be_degrees = True
+    if not choices.has_base:
+        sites.base = _depot(lines, sections.get("DEPOT_SECTION", []), ids)
+    return sites
+
+
+def _outline(lines: list[str]) -> tuple[Keys, Sections]:
+    keys: Keys = {}
+    sections: Sections = {}
+    rows: list[int] = []
+    for number, line in enumerate(lines, 1):
+        keyword = _KEYWORD.match(line)
+        word = keyword[1].upper() if keyword else ""
+        if word == "EOF":
+            rows = sections.setdefault(word, [])
+        elif word.endswith("_SECTION"):
+            if word in sections:
+                raise LineError(number, f"a second {word}")
+            rows = sections[word] = []
+        elif keyword and (keyword[2] or word in _KEYS_READ):
+            keys[word] = number, keyword[3].strip().upper()
+        elif line.strip() and not line.lstrip().startswith(("```", "#")):
+            rows.append(number)
+    for number in sections.get("EOF", []):
+        if lines[number - 1].split()[0].isdecimal():
+            raise LineError(number, "a row comes after EOF")
+    return keys, sections
+
+
+def _rows(lines: list[str], numbers: Sequence[int], width: int) -> tuple[list[str], ...]:
+    cells: list[str] = []
+    for number in numbers:
+        row = lines[number - 1].split()
+        if len(row) != width:
+            state = "is cut off" if len(row) < width else "is too long"
+            expected = "id, x, y and z" if width == 4 else "id, x and y"
+            raise LineError(number, f"the row {state}: it has {len(row)} fields for {expected}")
+        cells += row
+    return cells[::width], cells[1::width], cells[2::width]
+
+
+def _check_dimension(keys: Keys, section: str, rows: int) -> None:
+    if "DIMENSION" in keys:
+        line, stated = keys["DIMENSION"]
+        if not re.fullmatch("[0-9]{1,18}", stated):
+            raise LineError(line, f"DIMENSION is {shown(stated)}, not a whole number")
+        if int(stated) != rows:
+            raise LineError(line, f"DIMENSION is {stated}, but {section} has {rows} rows")
+    if rows == 0:
+        raise InputError(f"{section} has no rows")
+    limits.check_nodes(rows)
+
+
+def _from_degrees_and_minutes(sites: Sites) -> Points:
+    """In GEO files, -5.21 is 5 degrees and 21 minutes south or west."""
+    degrees = np.trunc(sites.positions)
+    minutes = (sites.positions - degrees) * 100
+    sites.notes.append("GEO numbers are degrees.minutes")
+    if (too_many := (np.abs(minutes) > 60.001).any(axis=1)).any():
+        sites.warnings.append(
+            f"line {sites.lines[int(too_many.argmax())]} has more than 60 minutes; "
+            "if the numbers are decimal degrees, change GEO to GEOM"
+        )
+    return np.asarray(degrees + minutes / 60)
+
+
+def _depot(lines: list[str], numbers: Sequence[int], ids: list[str]) -> int:
+    depots = [(n, name) for n in numbers for name in lines[n - 1].split() if name != "-1"]
+    if not depots:
+        return 0
+    line, name = depots[-1]
+    if len(depots) > 1:
+        raise LineError(line, "there are several depots: choose one with --base")
+    if name not in ids:
+        raise LineError(line, f"the depot {shown(name)} is no node: choose one with --base")
+    return ids.index(name)
