@@ -1,0 +1,27 @@
+"""Compute the paper's lower bounds on the number of moves (Lemmas 3 to 5)."""
+
+import argparse
+
+from dmrp_mpi.cli import options, output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_instance(parser)
+    parser.add_argument(
+        "-k",
+        type=options.whole_number(1),
+        default=3,
+        help="give the bounds from the 1 to K farthest sensors (default: %(default)s)",
+    )
+    options.add_json(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from dmrp_mpi.optimum.bounds import bounds
+
+    network = options.load_instance(arguments.instance, arguments)
+    result = bounds(network, k=arguments.k)
+    rows = [(f"LB{k}", f"{moves} moves") for k, moves in result.bounds.items()]
+    text = output.labelled([output.network_row(network), *rows])
+    print(result.to_json() if arguments.json else text)
+    return 0

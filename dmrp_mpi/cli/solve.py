@@ -1,0 +1,66 @@
+"""Find the shortest route with a view of the whole network, and a bound that proves it.
+
+At the time limit or on Ctrl-C, it prints the best route, the best bound and the gap.
+"""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from dmrp_mpi.cli import options, output
+from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, METHODS
+
+if TYPE_CHECKING:
+    from dmrp_mpi.network.network import Network
+    from dmrp_mpi.results import SolveResult
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_instance(parser)
+    parser.add_argument(
+        "--method",
+        choices=METHODS,
+        default="exact",
+        help="exact (the default) gives a proof that `verify` can check; mip is the paper's "
+        "integer program; cds is quick and seldom gives a proof",
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=options.positive_number,
+        default=DEFAULT_TIME_LIMIT,
+        metavar="SECONDS",
+        help="stop with the best so far (default: %(default)g)",
+    )
+    options.add_plot(parser)
+    options.add_json(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from dmrp_mpi.optimum.solve import solve
+
+    if arguments.plot is not None:
+        from dmrp_mpi.study.pictures import check_picture_path, plot
+
+        check_picture_path(arguments.plot)
+    network = options.load_instance(arguments.instance, arguments)
+    result = solve(network, method=arguments.method, time_limit=arguments.time_limit)
+    print(result.to_json() if arguments.json else _summary(network, result), flush=True)
+    if arguments.plot is not None:
+        plot(network, result, arguments.plot)
+    return 0
+
+
+def _summary(network: "Network", result: "SolveResult") -> str:
+    standing = "optimal" if result.optimal else f"not proved optimal, gap {result.gap:.1%}"
+    rows = [
+        output.network_row(network),
+        ("method", result.method),
+        ("route", output.id_list(result.route_ids)),
+        ("moves", f"{result.moves} ({standing})"),
+        ("distance", output.length(network, result.distance)),
+        ("lower bound", str(result.lower_bound)),
+    ]
+    if result.witnesses:
+        rows.append(("witnesses", output.id_list([network.ids[w] for w in result.witnesses])))
+    if result.relaxation is not None:
+        rows.append(("relaxation", f"{result.relaxation:.6g}"))
+    return output.labelled(rows)

@@ -1,0 +1,26 @@
+"""The `cds` method: Lemma 2's walk, then a fixed amount of local search."""
+
+from dmrp_mpi.optimum import spanning
+from dmrp_mpi.optimum.clock import Clock
+from dmrp_mpi.optimum.parts import Part
+from dmrp_mpi.optimum.reduction import reduced
+from dmrp_mpi.optimum.shortening import Shortener
+
+# In units of `Shortener.work`, of which about eight million take a second.
+_WORK_PER_MOVE_AND_DEGREE = 6000
+_MOST_WORK = 100_000_000
+
+
+def improve(parts: list[Part], clock: Clock) -> None:
+    open_parts = [part for part in parts if not part.solved]
+    for part in open_parts:
+        spanning.raise_bound(part, clock)
+    moves = sum(part.moves for part in open_parts)
+    for part in open_parts:
+        degree = sum(map(len, part.graph)) / len(part.graph)
+        work = min(_WORK_PER_MOVE_AND_DEGREE * degree, _MOST_WORK / moves) * part.moves
+        shortener = Shortener(reduced(part.graph, clock), part.route)
+        while shortener.work < work and not part.solved:
+            clock.check()
+            shortener.step()
+            part.offer_route(shortener.walk)

@@ -1,0 +1,59 @@
+"""The `exact` method: local search lowers the route and witnesses raise the bound until they meet.
+
+Turns are measured in work, not seconds, so a run that ends by itself always gives the same result.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+
+from dmrp_mpi.optimum import spanning
+from dmrp_mpi.optimum.clock import Clock
+from dmrp_mpi.optimum.parts import Part
+from dmrp_mpi.optimum.reduction import reduced
+from dmrp_mpi.optimum.shortening import Shortener, completed
+from dmrp_mpi.optimum.witnesses import WitnessSearch, most_witnesses
+
+_WORK_PER_TURN = 200_000
+# A unit of the witness search's work is about four times as quick as one of local search.
+_WITNESS_SHARE = 8
+# Steps without gain, for each move of the walk, after which local search starts afresh.
+_PATIENCE = 100
+
+
+def improve(parts: list[Part], clock: Clock) -> None:
+    """Give the parts turns until all are solved or the clock stops them."""
+    by_size = sorted((part for part in parts if not part.solved), key=lambda part: len(part.graph))
+    waiting = deque(_turns(part, clock) for part in by_size)
+    while waiting:
+        turns = waiting.popleft()
+        if next(turns, False):
+            waiting.append(turns)
+
+
+def _turns(part: Part, clock: Clock) -> Iterator[bool]:
+    """Yields True after each turn that leaves the part unsolved."""
+    spanning.raise_bound(part, clock)
+    graph = reduced(part.graph, clock)
+    search = WitnessSearch(part, graph)
+    # A spanning tree over far more witnesses than a search can hold will not be beaten by one.
+    searching = len(part.proof.witnesses) < 8 * most_witnesses(part)
+    shortener = Shortener(graph, part.route)
+    shortest, stalled, work = len(shortener.walk), 0, 0
+    while True:
+        work_before = shortener.work
+        while shortener.work < work_before + _WORK_PER_TURN and not part.solved:
+            clock.check()
+            shortener.step()
+            part.offer_route(shortener.walk)
+            stalled = 0 if len(shortener.walk) < shortest else stalled + 1
+            shortest = min(shortest, len(shortener.walk))
+        work += shortener.work - work_before
+        while searching and search.work <= _WITNESS_SHARE * work and not part.solved:
+            search.step(clock)
+        if part.solved:
+            return
+        if searching and stalled > _PATIENCE * shortest:
+            # The witnesses' walk often has the optimum's shape, which small changes cannot reach.
+            shortener = Shortener(graph, completed(graph, search.walk), seed=work)
+            shortest, stalled = len(shortener.walk), 0
+        yield True

@@ -1,0 +1,42 @@
+"""The process that runs the solvers: a pickled task in, one line of JSON out for each finding."""
+
+import json
+import os
+import pickle
+import sys
+import threading
+
+from dmrp_mpi.optimum.mip.branch_and_cut import BranchAndCut, Report, whole_bound
+from dmrp_mpi.optimum.mip.formulation import Formulation
+from dmrp_mpi.optimum.mip.method import Task
+
+
+def work(task: Task, report: Report) -> None:
+    formulation = Formulation(task.matrix)
+    bound = task.bound
+    relaxation = formulation.relaxation(task.seconds / 2)
+    if relaxation is not None:
+        report("relaxation", relaxation)
+        bound = max(bound, whole_bound(relaxation))
+        report("bound", bound)
+    if bound < task.moves:
+        status = BranchAndCut(formulation, task.moves, report).run()
+        if status not in ("optimal", "infeasible"):
+            report("stopped", status)
+
+
+def _exit_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+def main() -> None:
+    findings = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # whatever a solver prints must not pass for a finding
+    task = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    work(task, lambda *finding: print(json.dumps(finding), file=findings, flush=True))
+
+
+if __name__ == "__main__":
+    main()

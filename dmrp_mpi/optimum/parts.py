@@ -1,0 +1,136 @@
+"""Splitting a network at its cut nodes into parts that are solved one by one.
+
+Every route stands on every cut node, or it could not serve what lies beyond. So the optimum is
+the sum, over the biconnected blocks, of the best closed walk from the block's entry that serves
+the block and stands on its other cut nodes. Hanging one neighbour from beyond on each of those
+makes the block an ordinary network again.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dmrp_mpi.optimum.clock import Clock
+from dmrp_mpi.optimum.dominating import greedy_tree, walk_round
+from dmrp_mpi.optimum.graph import Graph, rings
+
+# Up to this many search states, the verifier counts witnesses from deeper parts for a part too.
+_FEW_STATES = 2**20
+
+
+class Proof(NamedTuple):
+    """No closed walk of fewer than `bound` moves serves the witnesses."""
+
+    bound: int
+    witnesses: tuple[int, ...]
+
+
+@dataclass(eq=False)
+class Part:
+    """A network of its own, with its entry as node 0, and the best that is known about it."""
+
+    graph: Graph
+    # The whole network's index of each node. Those from `block_size` on hang on a cut node.
+    nodes: Sequence[int]
+    block_size: int
+    route: Sequence[int]
+    proof: Proof
+
+    @property
+    def moves(self) -> int:
+        return len(self.route) - 1
+
+    @property
+    def solved(self) -> bool:
+        return self.proof.bound >= self.moves
+
+    def offer_route(self, route: Sequence[int]) -> None:
+        if len(route) < len(self.route):
+            self.route = tuple(route)
+
+    def offer_proof(self, proof: Proof) -> None:
+        if (proof.bound, -len(proof.witnesses)) > (self.proof.bound, -len(self.proof.witnesses)):
+            self.proof = proof
+
+
+def split(graph: Graph, base: int, clock: Clock) -> list[Part]:
+    """The parts that need a move, each with a first route and bound; deeper parts come first."""
+    parts = []
+    beyond: dict[int, int] = {}
+    for block in _blocks(graph, base, clock):
+        cut_nodes = [node for node in block[1:] if node in beyond]
+        beyond[block[0]] = block[1]
+        local = {node: index for index, node in enumerate(block)}
+        # The entry's own list is not scanned, as thousands of blocks can share one entry.
+        lists: list[list[int]] = [[]]
+        for node in block[1:]:
+            clock.check()
+            lists.append([local[other] for other in graph[node] if other in local])
+        lists[0] = [index for index, neighbours in enumerate(lists) if 0 in neighbours]
+        for node in cut_nodes:
+            lists[local[node]].append(len(lists))
+            lists.append([local[node]])
+        if len(lists[0]) < len(lists) - 1:
+            nodes = block + [beyond[node] for node in cut_nodes]
+            route = walk_round(greedy_tree(lists, clock), 0)
+            parts.append(Part(lists, nodes, len(block), route, _farthest_sensor(lists)))
+    return parts
+
+
+def _farthest_sensor(graph: Graph) -> Proof:
+    """Lemma 3."""
+    *nearer, farthest = rings(graph, [0])
+    return Proof(2 * (len(nearer) - 1), (min(farthest),))
+
+
+def _blocks(graph: Graph, base: int, clock: Clock) -> Iterator[list[int]]:
+    """Hopcroft and Tarjan's search. A block lists its entry, then a neighbour, then the rest."""
+    rank = {base: 0}
+    lowest = {base: 0}
+    unassigned: list[int] = []
+    stack = [(base, iter(graph[base]), 0)]
+    while stack:
+        clock.check()
+        node, neighbours, mark = stack[-1]
+        child = next((other for other in neighbours if other not in rank), None)
+        if child is not None:
+            rank[child] = lowest[child] = len(rank)
+            stack.append((child, iter(graph[child]), len(unassigned)))
+            unassigned.append(child)
+            continue
+        stack.pop()
+        if stack:
+            parent = stack[-1][0]
+            low = min(lowest[node], min(map(rank.__getitem__, graph[node])))
+            lowest[parent] = min(lowest[parent], low)
+            if low >= rank[parent]:
+                yield [parent, *unassigned[mark:]]
+                del unassigned[mark:]
+
+
+def joined_route(parts: Sequence[Part], base: int) -> list[int]:
+    """One walk that makes each part's round when it first reaches that part's entry."""
+    rounds: dict[int, list[int]] = {}
+    for part in parts:
+        rounds.setdefault(part.nodes[0], []).extend(part.nodes[node] for node in part.route[1:])
+    route = []
+    ahead = [base]
+    while ahead:
+        route.append(ahead.pop())
+        ahead.extend(reversed(rounds.pop(route[-1], ())))
+    return route
+
+
+def joined_proof(parts: Sequence[Part]) -> Proof:
+    """The parts' proofs as one, less the hung nodes that a deeper witness makes needless."""
+    witnesses = []
+    witnessed_beyond: set[int] = set()
+    for part in parts:
+        hung = len(part.nodes) - part.block_size
+        small = len(part.nodes) << (len(part.proof.witnesses) + hung) <= _FEW_STATES
+        for witness in part.proof.witnesses:
+            cut_node = part.nodes[part.graph[witness][0]]
+            if not (small and witness >= part.block_size and cut_node in witnessed_beyond):
+                witnesses.append(part.nodes[witness])
+        witnessed_beyond.add(part.nodes[0])
+    return Proof(sum(part.proof.bound for part in parts), tuple(sorted(witnesses)))

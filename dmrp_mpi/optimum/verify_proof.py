@@ -1,0 +1,140 @@
+"""How many moves a closed walk needs to serve some witnesses. No solver's code is used.
+
+A walk enters and leaves each biconnected block at the block's node nearest the base, so the
+blocks' needs add up. In a block, the walk must touch each of some sets of nodes, its targets:
+a witness with its neighbours, or a cut node that has a witness beyond it.
+"""
+
+import math
+import time
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from typing import cast
+
+import networkx as nx
+
+_MOST_STATES = 2**29
+_MOST_SECONDS = 60.0
+
+Target = frozenset[int]
+
+
+@dataclass(eq=False)
+class _Block:
+    entry: int
+    neighbours: dict[int, set[int]]
+    # Targets from witnesses in or next to the block, and from those that lie deeper.
+    own: set[Target] = field(default_factory=set)
+    deeper: set[Target] = field(default_factory=set)
+
+
+def moves_needed(
+    graph: "nx.Graph[int]", base: int, witnesses: Collection[int], enough: int
+) -> tuple[int, bool]:
+    """A lower bound, sought up to `enough`; and, if it falls short, whether a walk attains it.
+
+    Any of a block's targets give a valid bound, so the cheapest arguments are tried first.
+    """
+    blocks = _blocks(graph, base, witnesses)
+    needs = {block: _spanning_bound(block) for block in blocks}
+    total = sum(needs.values())
+    searches = [
+        (len(block.neighbours) << len(targets), block, targets)
+        for block in blocks
+        for targets in {frozenset(block.own), frozenset(block.own | block.deeper)}
+    ]
+    deadline = time.monotonic() + _MOST_SECONDS
+    for states, block, targets in sorted(searches, key=lambda search: search[0]):
+        if total >= enough or states > _MOST_STATES or time.monotonic() > deadline:
+            return total, False
+        others = total - needs[block]
+        needs[block] = max(needs[block], _shortest_walk(block, targets, enough - others, deadline))
+        total = others + needs[block]
+    return total, time.monotonic() <= deadline
+
+
+def _blocks(graph: "nx.Graph[int]", base: int, witnesses: Collection[int]) -> list[_Block]:
+    """The blocks that have targets."""
+    depth = nx.single_source_shortest_path_length(graph, base)
+    neighbours = {node: set(graph[node]) for node in graph}
+    block_of: dict[int, _Block] = {}
+    for nodes in cast(Iterable[set[int]], nx.biconnected_components(graph)):
+        entry = min(nodes, key=depth.__getitem__)
+        block = _Block(entry, {node: neighbours[node] & nodes for node in nodes})
+        block_of.update(dict.fromkeys(nodes - {entry}, block))
+    passed = {base}
+    for witness in witnesses:
+        if depth[witness] < 2:
+            continue
+        block = block_of[witness]
+        if block.entry in block.neighbours[witness]:
+            block_of[block.entry].own.add(frozenset([block.entry]))
+        else:
+            block.own.add(frozenset([witness, *block.neighbours[witness]]))
+        while block.entry not in passed:
+            cut_node, block = block.entry, block_of[block.entry]
+            passed.add(cut_node)
+            block.deeper.add(frozenset([cut_node]))
+    return [block for block in dict.fromkeys(block_of.values()) if block.own or block.deeper]
+
+
+def _spanning_bound(block: _Block) -> int:
+    """A tour of disjoint sets is no shorter than their spanning tree plus its longest edge."""
+    nearest = {block.entry: (0, -1)}  # the hops to the nearest set, and that set's number
+    for number, target in enumerate(sorted(block.own, key=len)):
+        if nearest.keys().isdisjoint(target):
+            nearest.update(dict.fromkeys(target, (0, number)))
+    gaps: dict[tuple[int, int], float] = {}
+    queue = list(nearest)
+    for node in queue:
+        hops, number = nearest[node]
+        for other in block.neighbours[node]:
+            if other not in nearest:
+                nearest[other] = hops + 1, number
+                queue.append(other)
+            elif number < nearest[other][1]:
+                pair = number, nearest[other][1]
+                gaps[pair] = min(gaps.get(pair, math.inf), hops + 1 + nearest[other][0])
+    if not gaps:
+        return 0
+    sets: nx.Graph[int] = nx.Graph()
+    sets.add_weighted_edges_from((a, b, gap) for (a, b), gap in gaps.items())
+    tree = [edge["weight"] for _, _, edge in nx.minimum_spanning_edges(sets)]
+    return int(sum(tree) + max(tree))
+
+
+def _shortest_walk(block: _Block, targets: Collection[Target], enough: int, deadline: float) -> int:
+    """Breadth-first search over (node, targets touched), until `enough` moves or the deadline.
+
+    Bit s of touched[v] says that a walk to v can touch at least subset s of the targets.
+    """
+    lacking: list[int] = []  # bit s of lacking[i] says that subset s lacks target i
+    for index in range(len(targets)):
+        lacking = [bits | bits << 2**index for bits in lacking] + [(1 << 2**index) - 1]
+    home = {block.entry: 0}
+    queue = [block.entry]
+    for node in queue:
+        queue += (new := block.neighbours[node].difference(home))
+        home.update(dict.fromkeys(new, home[node] + 1))
+    touched = dict.fromkeys(block.neighbours, 0) | {block.entry: 1}
+    changed = {block.entry: 1}
+    for moves in range(enough):
+        if touched[block.entry].bit_length() == 2 ** len(targets):
+            return moves
+        arrived: dict[int, int] = {}
+        for node in set().union(*(block.neighbours[node] for node in changed)):
+            if time.monotonic() > deadline:
+                return moves
+            if moves + 1 + home[node] >= enough:
+                continue
+            bits = touched[node]
+            for other in block.neighbours[node]:
+                if other in changed:
+                    bits |= changed[other]
+            for index, target in enumerate(targets):
+                if node in target:
+                    bits |= (bits & lacking[index]) << 2**index
+            if bits != touched[node]:
+                touched[node] = arrived[node] = bits
+        changed = arrived
+    return enough
