@@ -18,6 +18,7 @@ _FEW_NODES = 1500
 _SAMPLE_NODES = 20_000
 _SAMPLE_BATCH = 50
 _NEAREST = 6
+_ANY_RANGE = 1.0  # for nodes on one spot, which no positive range is too small for
 
 
 def pairs_within(space: Space, distance: float) -> Pairs:
@@ -41,7 +42,7 @@ def gives_table(space: Space, distance: float, table: Table) -> bool:
 
 
 def smallest_range(space: Space) -> float:
-    """The longest edge of a minimum spanning tree; 1 when all nodes stand on one spot.
+    """The longest edge of a minimum spanning tree.
 
     This is Borůvka's algorithm. A piece's shortest way out is never longer than the answer, and
     every pair no farther apart than that can be joined at once, so few rounds are needed.
@@ -49,7 +50,7 @@ def smallest_range(space: Space) -> float:
     points = _distinct(space.points)
     count = len(points)
     if count == 1:
-        return 1.0
+        return _ANY_RANGE
     lengths, nearest = kd_tree(points).query(points, k=min(_NEAREST + 1, count))
     longest = float(np.asarray(lengths)[:, 1].max())
     nodes = np.arange(count, dtype=np.int32)
@@ -59,7 +60,8 @@ def smallest_range(space: Space) -> float:
         near_pairs = np.column_stack([np.nonzero(close)[0], np.asarray(nearest)[close]])
         piece = pieces(count, np.concatenate([joined, near_pairs], dtype=np.int32))
         if not piece.any():
-            return space.distance(longest) or space.rounding
+            least = space.distance(longest)
+            return least if least > space.rounding else _ANY_RANGE
         gap, stranger = _nearest_strangers(points, piece)
         way_out = np.full(count, np.inf)
         np.minimum.at(way_out, piece, gap)

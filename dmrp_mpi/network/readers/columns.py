@@ -135,7 +135,8 @@ def _oriented(layout: Layout, columns: Columns) -> Columns:
 def _choose_id(layout: Layout, sample: list[list[str]], columns: Columns, taken: list[int]) -> None:
     header = layout.header or [""] * layout.width
     free = [p for p in range(layout.width) if p not in (columns.x, columns.y, *taken)]
-    ranked = sorted((rank, p) for p in free if (rank := names.id_rank(header[p])) is not None)
+    filled = [place for place in free if any(row[place] for row in sample)]
+    ranked = sorted((rank, p) for p in filled if (rank := names.id_rank(header[p])) is not None)
     first = next((place for place in free if not names.is_unnamed(header[place])), None)
     if ranked and (ranked[0][0] <= 1 or (ranked[0] == (2, first) and ranked[0][1] < columns.x)):
         columns.id = ranked[0][1]
@@ -158,10 +159,12 @@ def _by_position(layout: Layout, sample: list[list[str]], given: dict[str, int |
     ]
     ids = next((place for place in list(table)[:1] if place not in numeric), None)
     kind = _leading_kind([table[place] for place in numeric])
-    if kind == "ids" and ids is None:
+    if kind == "ids" and ids is None and "id" not in given:
         ids = numeric.pop(0)
-        kind = "x" if _all_coordinates([table[place] for place in numeric]) else None
-    if kind != "x" or len(numeric) not in (2, 3) or numeric[1] != numeric[0] + 1:
+        kind = _leading_kind([table[place] for place in numeric])
+    # Once the ids are known, whole numbers are coordinates unless they too look like ids.
+    clear = kind == "x" or (kind is None and (ids is not None or "id" in given))
+    if not clear or len(numeric) not in (2, 3) or numeric[1] != numeric[0] + 1:
         raise LineError(
             layout.start + 1,
             f"the table has no header, so it is unclear which of its {layout.width} columns "
@@ -176,14 +179,8 @@ def _leading_kind(numeric: list[tuple[str, ...]]) -> Literal["x", "ids"] | None:
         return "x"
     first, *others = numeric
     only_digits = all(cell.isdecimal() for cell in first if cell)
-    if _counts_up(first) or (only_digits and all(map(_has_fractions, others[:2]))):
-        return "ids"
-    return None
-
-
-def _all_coordinates(numeric: list[tuple[str, ...]]) -> bool:
-    """Whole numbers before two columns of fractions may be a second kind of id."""
-    return len(numeric) < 3 or _leading_kind(numeric) != "ids"
+    signs = (only_digits, _counts_up(first), all(map(_has_fractions, others[:2])))
+    return "ids" if sum(signs) >= 2 else None
 
 
 def _value(cell: str) -> float | None:

@@ -98,7 +98,7 @@ def _spellings(line: str, separator: str) -> Iterator[list[str]]:
             yield re.split(r"\s{2,}|\t", text.strip())
             joined: list[str] = []
             for word in cells:
-                if joined and names.continues_name(word):
+                if joined and names.continues_name(joined[-1], word):
                     joined[-1] += f" {word}"
                 else:
                     joined.append(word)
@@ -127,7 +127,8 @@ def _fit(header: list[str], separator: str, below: list[Line]) -> int:
 def _take_units(layout: Layout, below: list[Line]) -> None:
     if below:
         cells = split(below[0][1], layout.separator)
-        if not _numbers(cells) and sum(map(names.is_unit, cells)) >= 2:
+        only_dashes = set(cells) <= {"", "-", "[-]", "(-)"}
+        if only_dashes or (not _numbers(cells) and sum(map(names.is_unit, cells)) >= 2):
             layout.start = below[0][0]
             layout.units = cells if len(cells) == layout.width else []
 
@@ -146,11 +147,7 @@ def _add_index_column(layout: Layout, below: list[Line]) -> None:
 def _without_header(top: list[Line], lines: list[str], columns_given: bool) -> Layout:
     rows = [row for row in top if not is_comment(row[1])]
 
-    def numeric_share(separator: str) -> float:
-        tables = ([cell for cell in split(line, separator) if cell] for _, line in rows)
-        return sum(count / len(cells) for cells in tables if (count := _numbers(cells)) >= 2)
-
-    separator = max(SEPARATORS, key=numeric_share)
+    separator = max(SEPARATORS, key=lambda trial: _numeric_share(rows, trial))
     table = [(number, split(line, separator)) for number, line in rows]
     if separator == "\t" and len({len(cells) for _, cells in table}) > 1:
         # Tabs that only line the columns up come in runs of any length.
@@ -177,11 +174,24 @@ def _without_header(top: list[Line], lines: list[str], columns_given: bool) -> L
                 f"{shown(lines[number - 1])} is a broken or cut-off row, or a title: "
                 "mend it, or start it with '# '",
             )
-        if len(cells) == width and (separator != SPACES or not is_blank(lines[number])):
+        # A title may be as wide as the table, by its words or by a spreadsheet's padding.
+        set_apart = is_blank(lines[number]) and (separator == SPACES or not any(cells[1:]))
+        padded = not any(cells[1:]) and is_number(first_row[0])
+        if len(cells) == width and not set_apart and not padded:
             layout.header, layout.header_line = cells, number
     if layout.header is None:
         _refuse_numbered_header(start, first_row, [cells for _, cells in numeric[1:]])
     return layout
+
+
+def _numeric_share(rows: list[Line], separator: str) -> float:
+    score = 0.0
+    for _, line in rows:
+        cells = [cell for cell in split(line, separator) if cell]
+        # Split at commas, "1,5 300,5" would pass for three numbers, one of them 5 300.
+        count = _numbers([cell for cell in cells if separator != "," or " " not in cell])
+        score += count / len(cells) if count >= 2 else 0
+    return score
 
 
 def _refuse_numbered_header(line: int, first: list[str], others: list[list[str]]) -> None:

@@ -75,12 +75,12 @@ def is_unit(cell: str) -> bool:
     return unit_of(cell) is not None and not any(word.isdecimal() for word in words)
 
 
-def continues_name(word: str) -> bool:
+def continues_name(name: str, word: str) -> bool:
     """Whether, in a header split at spaces, this word belongs to the name before it."""
-    suffixes = ("id", "no", "no.", "in", "coord", "coordinate", "pos", "position")
-    if word.startswith(("(", "[", "/")) or word.casefold() in suffixes:
-        return True
-    return word.casefold() in _UNIT_OF
+    if re.fullmatch(_THINGS, name.casefold()):
+        return id_rank(name + word) is not None
+    suffixes = ("in", "coord", "coordinate", "pos", "position", *_UNIT_OF)
+    return word.startswith(("(", "[", "/")) or word.casefold() in suffixes
 
 
 def id_rank(name: str) -> int | None:

@@ -12,7 +12,7 @@ SEPARATORS = ("\t", ";", ",", "|", SPACES)
 
 # A spreadsheet's #N/A or ##### is a broken value, and #7 may be an id: neither is a comment.
 _COMMENT = re.compile(r"\s*(#+(?=\s|$)|//|%(?=\s|$)|%%)")
-_RULE = re.compile(r"\s*(```.*|(?=.*(---|===))[-=|:+\s]+)")
+_RULE = re.compile(r"```.*|(?=.*(---|===))[-=|:+\s]+")
 _WORD = re.compile(r'"([^"]*)"(?=\s|$)|(\S+)')
 _REMARK = re.compile(r"\s#\s.*")
 
@@ -23,7 +23,8 @@ def is_comment(line: str) -> bool:
 
 def is_blank(line: str) -> bool:
     """Whether the line is empty, holds bare separators, or only rules off a table."""
-    return not line.strip().strip(',;|"\t \0') or _RULE.fullmatch(line) is not None
+    text = line.strip()
+    return not text.strip(',;|"\t \0') or _RULE.fullmatch(text) is not None
 
 
 def split(line: str, separator: str) -> list[str]:

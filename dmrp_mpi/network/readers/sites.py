@@ -59,7 +59,7 @@ def shown(text: str) -> str:
 
 def tidy_id(cell: str) -> str:
     """Without padding, and with accents stored one way, whichever system wrote them."""
-    return unicodedata.normalize("NFC", cell.rstrip("\0").strip())
+    return unicodedata.normalize("NFC", cell.rstrip("\0").strip().replace("\u00a0", " "))
 
 
 def check_ids(ids: Sequence[str], lines: Sequence[int], advice: str = "") -> None:

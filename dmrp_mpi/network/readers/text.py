@@ -25,6 +25,7 @@ _SIGNATURES = {
     b"\x1f\x8b": "compressed with gzip: unpack it first",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
@@ -50,6 +51,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[list[str], bool]:
         if content.startswith(signature):
             raise InputError(f"the file is binary; it looks like it is {kind}")
     text, guessed = _text(content, encoding)
+    text = _TERMINAL_COLOUR.sub("", text)
     start = text[:_PROBE]
     if len(_CONTROL.findall(start)) > len(start) / 20:
         raise InputError("the file is binary, not text")

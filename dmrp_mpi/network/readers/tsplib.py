@@ -12,7 +12,7 @@ from dmrp_mpi.network.readers.numbers import parse_columns
 from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, check_ids, shown
 
 _SIGN = re.compile(
-    r"\s*(EDGE_WEIGHT_TYPE\s*[:\s]\s*\w+\s*$|(NODE_COORD|DISPLAY_DATA|EDGE_WEIGHT)_SECTION\b)",
+    r"\s*(EDGE_WEIGHT_TYPE[:\s]+\w+\s*$|(NODE_COORD|DISPLAY_DATA|EDGE_WEIGHT)_SECTION\b)",
     re.IGNORECASE,
 )
 _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]*)\b\s*(:?)(.*)")
