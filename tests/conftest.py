@@ -1,3 +1,6 @@
+import logging
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +12,39 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """A pytest either runs on ranks, or launches jobs and so must never load MPI."""
+    on_ranks = collection_path.parent.name == "on_ranks"
+    if collection_path.is_file() and on_ranks != config.getoption("--with-mpi"):
+        return True
+    return None
+
+
+def pytest_collectstart(collector):
+    if collector.name == "mpi":  # pytest-mpi would take the folder's name for its marker.
+        collector.keywords = {}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome = "failed"
+        report.longrepr = f"skipped under --no-skips: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def _restore_logging():
+    """A test that calls the command line's `main` would leave its handler on a closed stream."""
+    log = logging.getLogger("dmrp_mpi")
+    handlers, level = log.handlers, log.level
+    yield
+    log.handlers = handlers
+    log.setLevel(level)

@@ -20,3 +20,18 @@ def add_per_sensor(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--per-sensor", action="store_true", help="count what each sensor sends and receives"
     )
+
+
+def add_repeats(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--runs", type=whole_number(1), default=10, metavar="N", help="seeds for each case (10)"
+    )
+    parser.add_argument(
+        "--seed", type=whole_number(0), default=0, metavar="N", help="the first seed (0)"
+    )
+    parser.add_argument(
+        "--jobs",
+        type=whole_number(1),
+        metavar="N",
+        help="worker processes when there is no launcher (default: one for each core)",
+    )

@@ -3,13 +3,28 @@
 import os
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import TracebackType
 from typing import NoReturn
 
 from mpi4py import MPI
 
+from dmrp_mpi.errors import InputError
 
-def abort_job(error: BaseException) -> NoReturn:
+
+@contextmanager
+def aborting_on_failure() -> Iterator[None]:
+    """Only InputError passes, because the code inside first tells the other ranks to stop."""
+    try:
+        yield
+    except InputError:
+        raise
+    except BaseException as error:
+        _abort_job(error)
+
+
+def _abort_job(error: BaseException) -> NoReturn:
     world = MPI.COMM_WORLD
     interrupted = isinstance(error, KeyboardInterrupt)
     try:
@@ -43,4 +58,4 @@ def _hook(kind: type[BaseException], error: BaseException, trace: TracebackType 
     if MPI.Is_finalized():
         sys.__excepthook__(kind, error, trace)
     else:
-        abort_job(error)
+        _abort_job(error)

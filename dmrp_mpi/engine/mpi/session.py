@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from mpi4py import MPI
 
-from dmrp_mpi.engine.mpi.failure import abort_job
+from dmrp_mpi.engine.mpi.failure import aborting_on_failure
 from dmrp_mpi.engine.mpi.link import END, Link
 from dmrp_mpi.engine.mpi.sensor_rank import host_sensors
 from dmrp_mpi.errors import InputError
@@ -25,12 +25,10 @@ def ranks_in(comm: object) -> int:
 
 def together(work: "Callable[[Engine], T]", comm: MPI.Intracomm) -> T:
     """Every rank returns what `work` does, or raises its InputError. Anything else aborts."""
-    try:
+    with aborting_on_failure():
         link = Link(comm)
         ending: T | InputError = host_sensors(link) if link.rank else _lead(work, link)
         link.close()
-    except BaseException as error:
-        abort_job(error)
     if isinstance(ending, InputError):
         raise ending
     return ending

@@ -1,0 +1,61 @@
+# MPI=mpich installs MPICH from a wheel; MPI=system uses the mpiexec and library already here.
+MPI ?= mpich
+PYTHON ?= python3
+RANKS ?= 5
+ARGS ?= field100 --ack
+
+ifeq ($(MPI),mpich)
+VENV ?= .venv
+MPIEXEC ?= $(VENV)/bin/mpiexec
+MPI_EXTRA := [mpich]
+else ifeq ($(MPI),system)
+# An environment of its own, because the wheel would shadow the system's library.
+VENV ?= .venv-system
+MPIEXEC ?= mpiexec
+else
+$(error MPI must be mpich or system, not '$(MPI)')
+endif
+export MPIEXEC
+
+# Open MPI refuses root, and more ranks than cores, unless told. MPICH ignores these.
+export OMPI_ALLOW_RUN_AS_ROOT ?= 1
+export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM ?= 1
+export OMPI_MCA_rmaps_base_oversubscribe ?= 1
+export PRTE_MCA_rmaps_default_mapping_policy ?= :oversubscribe
+
+PY := $(VENV)/bin/python
+DMRP := $(PY) -m dmrp_mpi
+
+.PHONY: run install test smoke lint bench clean
+
+run: install
+	$(MPIEXEC) -n $(RANKS) $(DMRP) $(ARGS)
+
+install: $(VENV)/.installed
+
+test: $(VENV)/.installed-dev
+	$(PY) -m pytest $(PYTEST_ARGS)
+
+smoke: install
+	$(PY) scripts/smoke.py
+
+lint: $(VENV)/.installed-dev
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+
+bench: $(VENV)/.installed-dev
+	$(PY) scripts/bench.py $(if $(BASELINE),--baseline "$(BASELINE)") $(BENCH_ARGS)
+
+clean:
+	rm -rf .venv .venv-system .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(VENV)/.installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: name it, as in `make run PYTHON=python3.12`")'
+	$(PYTHON) -m venv $(VENV)
+	$(PY) -m pip install --quiet --editable '.$(MPI_EXTRA)'
+	touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(PY) -m pip install --quiet --editable '.[dev]'
+	touch $@
