@@ -6,9 +6,10 @@ from dmrp_mpi.optimum.parts import Part
 from dmrp_mpi.optimum.reduction import reduced
 from dmrp_mpi.optimum.shortening import Shortener
 
-# In units of `Shortener.work`, of which about eight million take a second.
+# In units of `Shortener.work`, of which some five million take a second.
 _WORK_PER_MOVE_AND_DEGREE = 6000
-_MOST_WORK = 100_000_000
+# In all: a fixed amount and a few steps for each move of the first walk, up to a limit.
+_FIXED_WORK, _WORK_PER_MOVE, _MOST_WORK = 20_000_000, 1000, 60_000_000
 
 
 def improve(parts: list[Part], clock: Clock) -> None:
@@ -16,11 +17,8 @@ def improve(parts: list[Part], clock: Clock) -> None:
     for part in open_parts:
         spanning.raise_bound(part, clock)
     moves = sum(part.moves for part in open_parts)
+    total = min(_FIXED_WORK + _WORK_PER_MOVE * moves, _MOST_WORK)
     for part in open_parts:
         degree = sum(map(len, part.graph)) / len(part.graph)
-        work = min(_WORK_PER_MOVE_AND_DEGREE * degree, _MOST_WORK / moves) * part.moves
-        shortener = Shortener(reduced(part.graph, clock), part.route)
-        while shortener.work < work and not part.solved:
-            clock.check()
-            shortener.step()
-            part.offer_route(shortener.walk)
+        work = min(_WORK_PER_MOVE_AND_DEGREE * degree, total / moves) * part.moves
+        Shortener(reduced(part.graph, clock), part.route).run(part, work, clock)

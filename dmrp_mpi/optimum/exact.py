@@ -5,6 +5,7 @@ Turns are measured in work, not seconds, so a run that ends by itself always giv
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import count
 
 from dmrp_mpi.optimum import spanning
 from dmrp_mpi.optimum.clock import Clock
@@ -15,7 +16,7 @@ from dmrp_mpi.optimum.witnesses import WitnessSearch, most_witnesses
 
 _WORK_PER_TURN = 200_000
 # A unit of the witness search's work is about four times as quick as one of local search.
-_WITNESS_SHARE = 8
+_WITNESS_WORK_PER_TURN = 1_600_000
 # Steps without gain, for each move of the walk, after which local search starts afresh.
 _PATIENCE = 100
 
@@ -36,24 +37,15 @@ def _turns(part: Part, clock: Clock) -> Iterator[bool]:
     graph = reduced(part.graph, clock)
     search = WitnessSearch(part, graph)
     # A spanning tree over far more witnesses than a search can hold will not be beaten by one.
-    searching = len(part.proof.witnesses) < 8 * most_witnesses(part)
+    searching = len(part.proof.witnesses) < 4 * most_witnesses(part)
     shortener = Shortener(graph, part.route)
-    shortest, stalled, work = len(shortener.walk), 0, 0
-    while True:
-        work_before = shortener.work
-        while shortener.work < work_before + _WORK_PER_TURN and not part.solved:
-            clock.check()
-            shortener.step()
-            part.offer_route(shortener.walk)
-            stalled = 0 if len(shortener.walk) < shortest else stalled + 1
-            shortest = min(shortest, len(shortener.walk))
-        work += shortener.work - work_before
-        while searching and search.work <= _WITNESS_SHARE * work and not part.solved:
+    for turn in count(1):
+        shortener.run(part, _WORK_PER_TURN, clock)
+        while searching and search.work < turn * _WITNESS_WORK_PER_TURN and not part.solved:
             search.step(clock)
         if part.solved:
             return
-        if searching and stalled > _PATIENCE * shortest:
+        if searching and shortener.steps_without_gain > _PATIENCE * part.moves:
             # The witnesses' walk often has the optimum's shape, which small changes cannot reach.
-            shortener = Shortener(graph, completed(graph, search.walk), seed=work)
-            shortest, stalled = len(shortener.walk), 0
+            shortener = Shortener(graph, completed(graph, search.walk), seed=turn)
         yield True

@@ -8,12 +8,17 @@ import heapq
 import math
 import random
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
+from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.graph import hops_from
+from dmrp_mpi.optimum.parts import Part
 from dmrp_mpi.optimum.reduction import Reduced
 
 _LONGEST_STRETCH = 8
 _BEAM_WIDTH = 6
+# Two stretches lie at most this many moves apart, so a step costs the same on any walk.
+_FARTHEST_APART = 1000
 # How many times, on average, each round of the walk is allowed a move more than it had.
 _SLIPS_PER_ROUND = 4
 
@@ -39,6 +44,8 @@ class Shortener:
         self.walk = graph.on_stops(route)
         # Roughly the number of arcs looked at: a measure of time that repeats exactly.
         self.work = 0
+        self.steps_without_gain = 0
+        self._shortest = len(self.walk)
         self._graph = graph
         self._random = random.Random(seed)
         self._cursor = 0
@@ -46,10 +53,24 @@ class Shortener:
         self._services = [0] * len(graph.roads)
         self._add(self.walk)
 
+    def run(self, part: Part, work: float, clock: Clock) -> None:
+        """Take steps until `work` more is done or the part is solved."""
+        until = self.work + work
+        part.offer_route(self.walk)
+        while self.work < until and not part.solved:
+            clock.check()
+            self.step()
+            self.steps_without_gain += 1
+            # Copying a very long walk costs more than a step, so small gains wait.
+            if len(self.walk) < self._shortest - len(self.walk) // 2000:
+                self._shortest, self.steps_without_gain = len(self.walk), 0
+                part.offer_route(self.walk)
+        part.offer_route(self.walk)
+
     def step(self) -> None:
         walk, rng = self.walk, self._random
         moves = len(walk) - 1
-        self.work += 200 + moves // 20
+        self.work += 200
         self._cursor = (self._cursor + rng.randint(1, 3)) % moves
         allowance = int(rng.random() < min(0.15, _SLIPS_PER_ROUND / moves))
         allowance += int(allowance and rng.random() < 0.2)
@@ -82,10 +103,11 @@ class Shortener:
         for hop in range(12):
             node = rng.choice(self._graph.roads[node if hop % 4 else walk[position]])
             if self._visits[node] > own.count(node):
-                found = -1
-                for _ in range(rng.randint(1, self._visits[node])):
-                    found = walk.index(node, found + 1)
-                return found
+                found = [max(0, position - _FARTHEST_APART) - 1]
+                with suppress(ValueError):
+                    while len(found) <= self._visits[node]:
+                        found.append(walk.index(node, found[-1] + 1, position + _FARTHEST_APART))
+                return rng.choice(found[1:] or [position])
         return position
 
     def _rebuild(

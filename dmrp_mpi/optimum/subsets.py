@@ -32,6 +32,7 @@ class SubsetSearch:
     ) -> None:
         self.witnesses = tuple(witnesses)
         self._graph = graph
+        self._clock = clock
         self._everyone = (1 << len(witnesses)) - 1
         self._lacking = [_subsets_lacking(w, len(witnesses)) for w in range(len(witnesses))]
         self._served_at: dict[int, list[int]] = {}
@@ -49,10 +50,10 @@ class SubsetSearch:
         while self.moves < limit and not self._reached[0] >> self._everyone:
             self._nearly = [self._reached[0], *self._nearly[:3]]
             self.moves += 1
-            changed = self._advance(changed, home, limit - 1 - self.moves, clock)
+            changed = self._advance(changed, home, limit - 1 - self.moves)
 
     def _advance(
-        self, changed: dict[int, int], home: Mapping[int, int], left: int, clock: Clock
+        self, changed: dict[int, int], home: Mapping[int, int], left: int
     ) -> dict[int, int]:
         """Make one move from the nodes that the last one changed."""
         roads, reached = self._graph.roads, self._reached
@@ -62,7 +63,7 @@ class SubsetSearch:
         for node in set().union(*[roads[node] for node in changed]):
             if home[node] > left:
                 continue
-            clock.check()
+            self._clock.check()
             arriving = [changed[other] for other in roads[node] if other in changed]
             subsets = reduce(or_, arriving)
             for index in self._served_at.get(node, ()):
@@ -87,6 +88,7 @@ class SubsetSearch:
         walk = [0]
         subset = self._everyone
         for moves in reversed(range(self.moves)):
+            self._clock.check()
             self.work += sum(len(graph.serves[node]) + 10 for node in graph.roads[walk[-1]]) // 2
             gains = {
                 node: sum(unserved.get(sensor, 0) for sensor in graph.serves[node]) + rng.random()

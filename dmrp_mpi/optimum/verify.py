@@ -15,6 +15,9 @@ from dmrp_mpi.results import RunResult, SolveResult
 if TYPE_CHECKING:
     import networkx as nx
 
+# A proof is checked on a networkx graph, which takes about 600 bytes an edge.
+_MOST_EDGES = 4_000_000
+
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
@@ -149,6 +152,8 @@ def _check_bound(
         if claims.get("method") == "exact":
             raise CheckError(f"lower_bound is {bound}, but no witnesses come with it")
         return False, f"{bound} is NOT proved here: it comes with no witnesses"
+    if network.edges > _MOST_EDGES:
+        return False, f"{bound} is NOT proved here: over {_MOST_EDGES:,} edges take too much memory"
     needed, is_exact = moves_needed(network.to_networkx(), network.base, witnesses, bound)
     these = "the witness" if len(witnesses) == 1 else f"the {len(witnesses)} witnesses"
     if needed >= bound:

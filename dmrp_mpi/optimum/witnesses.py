@@ -19,6 +19,7 @@ _MOST_STATES = 2**29
 # Arcs x moves x subsets in one search: what the verifier can repeat well within its time limit.
 _MOST_STEPS = 2**39
 _WALKS_SAMPLED = 4
+_LONG_WALK = 1000
 # A set grows freely while a search costs less work than this.
 _CHEAP_SEARCH = 50_000
 # Swaps in a row that fail to raise the bound before the set grows.
@@ -54,8 +55,7 @@ class WitnessSearch:
         if part.solved:
             return
         walks = []
-        for _ in range(_WALKS_SAMPLED):
-            clock.check()
+        for _ in range(_WALKS_SAMPLED if search.moves < _LONG_WALK else 1):
             self.walk = search.walk(self._weights, self._random)
             walks.append(self.walk)
             missed = self._graph.missed_by(self.walk)
