@@ -82,7 +82,9 @@ def _nearest_goals(known: Map, start: int, served: set[int], limit: int) -> tupl
 
 def _ranked(known: Map, gains: Mapping[int, set[int]], served: set[int]) -> list[int]:
     """Nodes by the summed weight of the sensors that each would serve, then by index."""
-    farthest = max(known.hops[node] for node in gains)  # Scales the powers, which would overflow.
+    samples = {sensor: _sample(known.servers[sensor]) for sensor in set().union(*gains.values())}
+    # Only ratios matter, and far from the base the powers would overflow.
+    farthest = max(map(known.hops.__getitem__, set().union(*samples.values())))
 
     @cache
     def weight(servers: tuple[int, ...]) -> float:
@@ -91,9 +93,7 @@ def _ranked(known: Map, gains: Mapping[int, set[int]], served: set[int]) -> list
         remoteness = fsum(_WEIGHT_PER_HOP ** (known.hops[server] - farthest) for server in servers)
         return remoteness / len(servers) / len(pocket) ** 2
 
-    weights = {
-        sensor: weight(_sample(known.servers[sensor])) for sensor in set().union(*gains.values())
-    }
+    weights = {sensor: weight(servers) for sensor, servers in samples.items()}
     return sorted(gains, key=lambda node: (-fsum(map(weights.__getitem__, gains[node])), node))
 
 

@@ -1,8 +1,10 @@
 """What the scout has been told: every link of each sensor that it has served."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from heapq import heapify, heappop, heappush
 from itertools import takewhile
+
+# How many hops the news of a shortcut spreads. With no limit, some networks take quadratic time.
+_SHORTCUT_REACH = 16
 
 
 class Map:
@@ -14,7 +16,7 @@ class Map:
         # For each waiting sensor, the served nodes in its range; and the same the other way round.
         self.servers: dict[int, list[int]] = {}
         self.waiting_near: dict[int, set[int]] = {}
-        # The fewest moves to the base, by the links known.
+        # Moves to the base by known links: never too few, and too many only far from a shortcut.
         self.hops = {base: 0}
         self.learn({base: neighbours})
 
@@ -53,14 +55,14 @@ class Map:
 
     def _shorten_hops(self, tables: Mapping[int, tuple[int, ...]]) -> None:
         hops = self.hops
-        ends = {node for table in tables.values() for node in table}.union(tables)
-        queue = [(hops[node], node) for node in ends if node in hops]
-        heapify(queue)
-        while queue:
-            distance, node = heappop(queue)
-            if distance == hops[node]:
-                distance += 1
+        news = {node for node in set(tables).union(*tables.values()) if node in hops}
+        for _ in range(_SHORTCUT_REACH):
+            if not news:
+                break
+            spreading, news = sorted(news, key=hops.__getitem__), set()
+            for node in spreading:
+                distance = hops[node] + 1
                 for near in self.links(node):
                     if near not in hops or distance < hops[near]:
                         hops[near] = distance
-                        heappush(queue, (distance, near))
+                        news.add(near)
