@@ -6,16 +6,22 @@ from numpy.typing import NDArray
 Pairs = NDArray[np.int32]  # one row for each edge
 Table = tuple[NDArray[np.int64], NDArray[np.int32]]  # `Network.offsets` and `Network.targets`
 
+# From here up, scipy's counting sort repays the time that its import takes.
+_MANY_PAIRS = 1_500_000
 _SIZES_SHOWN = 10
 
 
 def neighbour_table(nodes: int, pairs: Pairs) -> Table:
+    if len(pairs) > _MANY_PAIRS:
+        from scipy.sparse import coo_array
+
+        marks = np.ones(len(pairs), dtype=np.bool_)
+        one_way = coo_array((marks, (pairs[:, 0], pairs[:, 1])), shape=(nodes, nodes)).tocsr()
+        matrix = (one_way + one_way.T).tocsr()
+        matrix.sort_indices()
+        return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False)
     # With the source in the high half of one integer, a single sort orders the whole table.
-    arcs = pairs.astype(np.int64)
-    arcs <<= 32
-    arcs |= pairs[:, ::-1]
-    keys = arcs.ravel()
-    keys.sort()
+    keys = np.sort(pairs.astype(np.int64) << 32 | pairs[:, ::-1], axis=None)
     offsets = np.searchsorted(keys, np.arange(nodes + 1, dtype=np.int64) << 32)
     return offsets.astype(np.int64), keys.astype(np.int32)
 

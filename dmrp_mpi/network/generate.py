@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import atomic_path
 from dmrp_mpi.network import checks, limits
+from dmrp_mpi.network.adjacency import pieces
 from dmrp_mpi.network.geometry import Points, Space
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.network.proximity import count_edges, kd_tree, smallest_range
+from dmrp_mpi.network.proximity import count_edges, kd_tree, pairs_within
 
 _log = logging.getLogger(__name__)
 
@@ -100,7 +101,7 @@ def _clusters(nodes: int, degree: float, random: np.random.Generator) -> Points:
 def _connected_field(scatter: Points, degree: float) -> Points:
     """Scale the scatter until `_RANGE` gives the degree, and close any gaps that are left."""
     reach = _reach_for(degree, lambda _: scatter, math.sqrt(degree / math.pi))
-    if smallest_range(Space(scatter, geographic=False)) > reach * _SAFE:
+    if pieces(len(scatter), pairs_within(Space(scatter, geographic=False), reach * _SAFE)).any():
         original, parent = scatter, _spanning_tree(scatter)
         reach = _reach_for(degree, lambda trial: _close_gaps(original, parent, trial), reach)
         scatter = _close_gaps(original, parent, reach)

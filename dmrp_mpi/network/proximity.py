@@ -1,5 +1,6 @@
 """Who is within range of whom, and the smallest range that connects everyone."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 _FEW_NODES = 1500
 _SAMPLE_NODES = 20_000
 _SAMPLE_BATCH = 50
-_NEAREST = 6
+_FIRST_PIECES_ASKED = 16
 _ANY_RANGE = 1.0  # for nodes on one spot, which no positive range is too small for
 
 
@@ -45,29 +46,35 @@ def smallest_range(space: Space) -> float:
     """The longest edge of a minimum spanning tree.
 
     This is Borůvka's algorithm. A piece's shortest way out is never longer than the answer, and
-    every pair no farther apart than that can be joined at once, so few rounds are needed.
+    pairs no farther apart than that can all be joined at once. So the ways out of a few pieces
+    usually join most of the rest, and each round asks more of those that are left.
     """
-    points = _distinct(space.points)
+    points = space.points[_leaders(space.points) == np.arange(len(space.points))]
     count = len(points)
     if count == 1:
         return _ANY_RANGE
-    lengths, nearest = kd_tree(points).query(points, k=min(_NEAREST + 1, count))
-    longest = float(np.asarray(lengths)[:, 1].max())
+    tree = kd_tree(points)
+    points = points[tree.indices]  # near in memory when near in space, for faster searches
+    longest = max(float(np.max(tree.query(points, k=[2])[0])), sys.float_info.epsilon)
     nodes = np.arange(count, dtype=np.int32)
-    joined = np.empty((0, 2), dtype=np.int32)
-    while True:
-        close = np.asarray(lengths <= longest)
-        near_pairs = np.column_stack([np.nonzero(close)[0], np.asarray(nearest)[close]])
-        piece = pieces(count, np.concatenate([joined, near_pairs], dtype=np.int32))
-        if not piece.any():
-            least = space.distance(longest)
-            return least if least > space.rounding else _ANY_RANGE
-        gap, stranger = _nearest_strangers(points, piece)
+    piece = pieces(count, _some_pairs(points, longest).astype(np.int32))
+    asked = _FIRST_PIECES_ASKED
+    while piece.any():
+        # The largest piece need not look for the others, as they will find it.
+        names = np.flatnonzero((piece == nodes) & (nodes != np.bincount(piece).argmax()))
+        names = names[:: len(names) // asked + 1]
+        asked *= 8
+        gap, stranger = _nearest_strangers(points, piece, np.isin(piece, names))
         way_out = np.full(count, np.inf)
         np.minimum.at(way_out, piece, gap)
-        longest = max(longest, float(way_out[np.isfinite(way_out)].max()))
-        bridges = np.column_stack([nodes, stranger])[gap <= longest]
-        joined = np.concatenate([np.column_stack([nodes, piece]), bridges])
+        joins = [np.column_stack([nodes, piece])]
+        if way_out[names].max() > longest:
+            longest = float(way_out[names].max())
+            joins.append(_some_pairs(points, longest))
+        joins.append(np.column_stack([nodes, stranger])[gap <= longest])
+        piece = pieces(count, np.concatenate(joins, dtype=np.int32))
+    least = space.distance(longest)
+    return least if least > space.rounding else _ANY_RANGE
 
 
 def kd_tree(points: Points) -> "KDTree[Any, Any]":
@@ -105,18 +112,31 @@ def count_edges(tree: "KDTree[Any, Any]", reach: float) -> float:
     return estimate
 
 
-def _distinct(points: Points) -> Points:
-    ordered = points[np.lexsort(points.T)]
-    return ordered.compress(np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1)), axis=0)
+def _leaders(rows: Points) -> NDArray[np.intp]:
+    """For each row, the first that equals it."""
+    order = np.lexsort(rows.T)
+    ordered = rows[order]
+    is_new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+    leaders = np.empty_like(order)
+    leaders[order] = order[is_new][np.cumsum(is_new) - 1]
+    return leaders
+
+
+def _some_pairs(points: Points, reach: float) -> NDArray[np.intp]:
+    """A few pairs a node that join most of what `reach` joins, however dense the nodes are.
+
+    Each node pairs with the leader of its small cell, and leaders pair with each other.
+    """
+    leader = _leaders(np.floor(points / (reach / 3)))
+    leaders = np.flatnonzero(leader == np.arange(len(points)))
+    between = leaders[kd_tree(points[leaders]).query_pairs(reach, output_type="ndarray")]
+    return np.concatenate([np.column_stack([np.arange(len(points)), leader]), between])
 
 
 def _nearest_strangers(
-    points: Points, piece: NDArray[np.int32]
+    points: Points, piece: NDArray[np.int32], asking: NDArray[np.bool_]
 ) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
-    """Each node's distance to the nearest node of another piece, and that node.
-
-    The largest piece asks nothing (its distances are infinite), as the others will find it.
-    """
+    """For the nodes that ask, the distance to the nearest node of another piece, and that node."""
     gap = np.full(len(points), np.inf)
     stranger = np.zeros(len(points), dtype=np.int32)
 
@@ -126,13 +146,12 @@ def _nearest_strangers(
         gap[askers[closer]] = lengths[closer]
         stranger[askers[closer]] = others[found[closer]]
 
-    in_largest = piece == np.bincount(piece).argmax()
-    rest = np.flatnonzero(~in_largest)
-    search(rest, np.flatnonzero(in_largest))
+    askers = np.flatnonzero(asking)
+    search(askers, np.flatnonzero(~asking))
     # Any two pieces differ in some bit of their numbers, so one of these splits parts them.
-    number = np.unique(piece[rest], return_inverse=True)[1]
+    number = np.unique(piece[askers], return_inverse=True)[1]
     for bit in range(int(number.max()).bit_length()):
         side = (number >> bit & 1).astype(bool)
-        search(rest[side], rest[~side])
-        search(rest[~side], rest[side])
+        search(askers[side], askers[~side])
+        search(askers[~side], askers[side])
     return gap, stranger

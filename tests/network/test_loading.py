@@ -84,12 +84,12 @@ def test_a_file_past_the_limits_is_refused(tmp_path, read, monkeypatch):
 
 def test_the_command_line_passes_every_reading_option(tmp_path):
     path = tmp_path / "f.txt"
-    path.write_bytes("0,000\t0,000\tЩи\n0,000\t0,001\tЮг\n".encode("cp1251"))
+    path.write_bytes("0,000\t0,000\tЩи\n0,000\t0,001\tЮля\n".encode("cp1251"))
     options = "--columns x=1,y=2,id=3 --geographic latlon --decimal comma --encoding cp1251"
-    done = dmrp("run", path, *options.split(), "--range", "auto", "--base", "Юг")
+    done = dmrp("run", path, *options.split(), "--range", "auto", "--base", "Юля")
     assert done.returncode == 0, done.stderr
     assert "range 111.195" in done.stdout
-    assert "base Юг" in done.stdout
+    assert "base Юля" in done.stdout
     assert "ids from column 3" in done.stderr
 
 

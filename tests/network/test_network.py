@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scipy.cluster.hierarchy import linkage
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network import limits, proximity
+from dmrp_mpi.network import adjacency, limits, proximity
 from dmrp_mpi.network.network import Network, as_network
 
 LINE = [(0, 0), (3, 4), (6, 8)]
@@ -32,10 +32,11 @@ def haversine(a, b):
     return 2 * 6_371_008.8 * math.asin(min(1, math.sqrt(share)))
 
 
-@pytest.fixture(params=["sweep", "tree"], scope="module")
+@pytest.fixture(params=["sweep", "tree"], scope="class")
 def _either_index(request):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(proximity, "_FEW_NODES", 0 if request.param == "tree" else 10**4)
+        patch.setattr(adjacency, "_MANY_PAIRS", 0 if request.param == "tree" else 10**6)
         yield
 
 

@@ -96,9 +96,15 @@ def _parse_plain(columns: Collection[Sequence[str]]) -> NDArray[np.float64] | No
     if any("_" in "".join(cells) for cells in columns):  # Python would read 1_0 as ten
         return None
     try:
-        return np.column_stack([np.fromiter(map(float, cells), np.float64) for cells in columns])
+        return np.column_stack(list(map(_floats, columns)))
     except ValueError:
         return None
+
+
+def _floats(cells: Sequence[str]) -> NDArray[np.float64]:
+    if cells[0] == cells[-1] and cells.count(cells[0]) == len(cells):  # as in a range column
+        return np.full(len(cells), float(cells[0]))
+    return np.fromiter(map(float, cells), np.float64, len(cells))
 
 
 def _plain(cell: str) -> str:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 
 from dmrp_mpi.network.readers.sites import LineError
 
@@ -14,6 +14,8 @@ SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _COMMENT = re.compile(r"\s*(#+(?=\s|$)|//|%(?=\s|$)|%%)")
 _RULE = re.compile(r"```.*|(?=.*(---|===))[-=|:+\s]+")
 _WORD = re.compile(r'"([^"]*)"(?=\s|$)|(\S+)')
+_UNUSUAL_START = re.compile(r"\n(?! *[-+]?[\w.])")
+_BULK_LINES = 10_000
 _REMARK = re.compile(r"\s#\s.*")
 
 
@@ -59,6 +61,28 @@ def records(lines: list[str], start: int, separator: str) -> Iterator[tuple[int,
                 raise LineError(first, "a quote is never closed") from None
             number += reader.line_num - 1
         yield first, number, cells
+
+
+def plain_columns(
+    lines: list[str], separator: str, width: int, places: list[int]
+) -> dict[int, list[str]] | None:
+    """Columns split in bulk, if every line is a whole row with no quote or comment."""
+    columns: dict[int, list[str]] = {place: [] for place in places}
+    for start in range(0, len(lines), _BULK_LINES):
+        block = lines[start : start + _BULK_LINES]
+        text = "\n" + "\n".join(block)
+        if '"' in text or "#" in text or _UNUSUAL_START.search(text):
+            return None
+        if separator == SPACES:
+            widths, cells = set(map(len, map(str.split, block))), text.split()
+        else:
+            widths = {count + 1 for count in set(map(str.count, block, repeat(separator)))}
+            cells = separator.join(block).split(separator)
+        if widths != {width}:
+            return None
+        for place, column in columns.items():
+            column += cells[place::width]
+    return columns
 
 
 def _words(line: str) -> list[str]:

@@ -1,5 +1,6 @@
 """What every reader is told, and what it gives back."""
 
+import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -60,6 +61,10 @@ def shown(text: str) -> str:
 def tidy_id(cell: str) -> str:
     """Without padding, and with accents stored one way, whichever system wrote them."""
     return unicodedata.normalize("NFC", cell.rstrip("\0").strip().replace("\u00a0", " "))
+
+
+def tidy_ids(cells: list[str]) -> list[str]:
+    return cells if re.fullmatch("[!-~]*+", "".join(cells)) else list(map(tidy_id, cells))
 
 
 def check_ids(ids: Sequence[str], lines: Sequence[int], advice: str = "") -> None:

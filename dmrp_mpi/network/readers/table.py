@@ -9,8 +9,8 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.readers.columns import Columns, choose_columns, label, unit
 from dmrp_mpi.network.readers.layout import Layout, find_layout
 from dmrp_mpi.network.readers.numbers import is_number, parse_columns, shared_value
-from dmrp_mpi.network.readers.rows import is_blank, is_comment, records, split
-from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, check_ids, shown, tidy_id
+from dmrp_mpi.network.readers.rows import is_blank, is_comment, plain_columns, records, split
+from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, check_ids, shown, tidy_ids
 
 _ROWS_SAMPLED = 1000
 _SUMMARY = re.compile(
@@ -75,11 +75,13 @@ def _has_position(cells: Sequence[str], columns: Columns) -> bool:
 
 def _collect(
     lines: list[str], layout: Layout, columns: Columns, sample: list[list[str]]
-) -> tuple[dict[int, list[str]], list[int], list[int]]:
+) -> tuple[dict[int, list[str]], Sequence[int], list[int]]:
     """The cells of the columns in use, each row's line, and the lines of rows in comments."""
     chosen = (columns.x, columns.y, columns.range, columns.id, *columns.possible_ids)
     places = list({place for place in chosen if place is not None})
     pick, width = itemgetter(*places), layout.width
+    if sample and (plain := plain_columns(lines[layout.start :], layout.separator, width, places)):
+        return plain, range(layout.start + 1, len(lines) + 1), []
     hash_ids = bool(sample) and all(row[0].startswith("#") for row in sample)
     picked: list[str] = []
     numbers: list[int] = []
@@ -165,7 +167,7 @@ def _check_nothing_above(lines: list[str], layout: Layout, columns: Columns) -> 
             )
 
 
-def _check_last_row(lines: list[str], layout: Layout, numbers: list[int]) -> None:
+def _check_last_row(lines: list[str], layout: Layout, numbers: Sequence[int]) -> None:
     def summary(number: int) -> str | None:
         cells = split(lines[number - 1], layout.separator)
         word = next((cell for cell in cells if cell and not is_number(cell)), "")
@@ -193,13 +195,13 @@ def _check_units(layout: Layout, columns: Columns, choices: Choices) -> None:
         raise LineError(layout.header_line, cause)
 
 
-def _ids(cells: dict[int, list[str]], numbers: list[int], columns: Columns) -> list[str] | None:
+def _ids(cells: dict[int, list[str]], numbers: Sequence[int], columns: Columns) -> list[str] | None:
     if columns.id is not None:
-        ids = list(map(tidy_id, cells[columns.id]))
+        ids = tidy_ids(cells[columns.id])
         check_ids(ids, numbers, _ID_ADVICE)
         return ids
     for place in columns.possible_ids:
-        ids = list(map(tidy_id, cells[place]))
+        ids = tidy_ids(cells[place])
         if all(ids) and len(set(ids)) == len(ids):
             columns.id = place
             return ids

@@ -62,7 +62,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[list[str], bool]:
         raise InputError("the file is empty")
     if (count := text.count("\n")) > limits.MAX_NODES + _SPARE_LINES:
         raise InputError(f"{count:,} lines are too many: the limit is {limits.MAX_NODES:,} nodes")
-    return text.split("\n"), guessed
+    return text.removesuffix("\n").split("\n"), guessed
 
 
 def _open_without_waiting(path: str, flags: int) -> int:
