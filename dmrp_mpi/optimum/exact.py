@@ -17,8 +17,6 @@ from dmrp_mpi.optimum.witnesses import WitnessSearch, most_witnesses
 _WORK_PER_TURN = 200_000
 # A unit of the witness search's work is about four times as quick as one of local search.
 _WITNESS_WORK_PER_TURN = 1_600_000
-# Steps without gain, for each move of the walk, after which local search starts afresh.
-_PATIENCE = 100
 
 
 def improve(parts: list[Part], clock: Clock) -> None:
@@ -45,7 +43,8 @@ def _turns(part: Part, clock: Clock) -> Iterator[bool]:
             search.step(clock)
         if part.solved:
             return
-        if searching and shortener.steps_without_gain > _PATIENCE * part.moves:
-            # The witnesses' walk often has the optimum's shape, which small changes cannot reach.
+        # The witnesses' walk often has the optimum's shape, which small changes cannot reach. The
+        # longer the route, the less that holds, and the more is lost by starting afresh.
+        if searching and shortener.steps_without_gain > part.moves**2 // 2:
             shortener = Shortener(graph, completed(graph, search.walk), seed=turn)
         yield True

@@ -52,7 +52,7 @@ def claims_of(result: object) -> dict[str, Any]:
     else:
         check_format(result["format"])
         fields = result
-    claims = {key: value for key, value in fields.items() if value is not None}
+    claims = {key: _without_point(value) for key, value in fields.items() if value is not None}
     if "route" not in claims:
         raise InputError("not a result of `run` or `solve`: it has no 'route'")
     for kind, fits, keys in _KINDS:
@@ -60,6 +60,15 @@ def claims_of(result: object) -> dict[str, Any]:
             if key in claims and not fits(claims[key]):
                 raise InputError(f"'{key}' must be {kind}, not {short_repr(claims[key])}")
     return claims
+
+
+def _without_point(value: Any) -> Any:
+    """Some languages write every number as a float, and JSON makes 3.0 the same as 3."""
+
+    def whole(item: Any) -> Any:
+        return int(item) if isinstance(item, float) and item.is_integer() else item
+
+    return list(map(whole, value)) if isinstance(value, list) else whole(value)
 
 
 def read_result(path: str | os.PathLike[str]) -> Any:
