@@ -1,0 +1,235 @@
+"""What always holds, and what sometimes happens, whatever the order of delivery."""
+
+from itertools import permutations, product
+from random import Random
+
+import networkx as nx
+import pytest
+from every_order import every_order
+
+from dmrp_mpi import Network, StrategyError, generate, simulate
+from dmrp_mpi.engine.job import make_job
+from dmrp_mpi.engine.local import World
+from dmrp_mpi.engine.outcome import result_of
+from dmrp_mpi.engine.replay import Links
+from dmrp_mpi.protocol.hull import on_boundary
+from dmrp_mpi.protocol.messages import KINDS, SERVED, envelope_of
+from dmrp_mpi.protocol.sensor import Sensor
+
+ALGORITHMS = ["num", "ch", "ch-complete", "scout"]
+HULL_MULES = ["ch", "ch-complete"]
+RANGE = 10
+
+SMALL = {
+    "alone": [(0, 0)],
+    "pair": [(0, 0), (9, 0)],
+    "line of 3": [(0, 0), (9, 0), (18, 0)],
+    "triangle": [(0, 0), (6, 0), (0, 6)],
+    "line of 4": [(0, 0), (9, 0), (18, 0), (27, 0)],
+    "star": [(0, 0), (0, 9), (8, -5), (-8, -5)],
+    "square": [(0, 0), (9, 0), (9, 9), (0, 9)],
+    "paw": [(0, 0), (8, 4), (8, -4), (-9, 0)],
+    "diamond": [(0, 0), (8, 4), (8, -4), (16, 0)],
+    "clique": [(0, 0), (6, 0), (6, 6), (0, 6)],
+}
+# Only these three graphs can put a neighbour strictly inside a hull.
+ONE_INSIDE = {
+    "paw, one inside": [(0, 0), (-9, 3), (9, 3), (4, 2)],
+    "diamond, one inside": [(0, 0), (-8, 5), (8, 5), (0, 3)],
+    "clique, one inside": [(0, 0), (-4, 7), (4, 7), (0, 4)],
+}
+LARGER = {
+    "hull trap": [(0, 0), (-8, 5), (8, 5), (0, 4.5), (0, 14)],
+    "bow tie": [(-8, 4), (-8, -4), (0, 0), (8, 4), (8, -4)],
+    "ring of 5": [(0, 0), (9, 0), (12, 8), (4.5, 14), (-3, 8)],
+    "star of 6": [(0, 9), (0, 0), (9, 3), (6, -8), (-6, -8), (-9, 3)],
+    "ladder": [(x, y) for x in (0, 9, 18) for y in (0, 9)],
+    "line of 7": [(x, 0) for x in (0, 9, -9, 18, -18, 27, -27)],
+}
+
+
+def shape(name):
+    return Network.from_positions((SMALL | ONE_INSIDE | LARGER)[name], RANGE)
+
+
+def labellings(points, algorithm, bases):
+    """Every numbering of the points with each base, less those that the mule cannot tell apart."""
+    distinct = {}
+    for order in permutations(points):
+        network = Network.from_positions(order, RANGE)
+        views = [(node, *network.neighbours(node).tolist()) for node in range(len(order))]
+        if algorithm in HULL_MULES:
+            views += [tuple(on_boundary([order[node] for node in view])) for view in views]
+        distinct.setdefault(tuple(views), order)
+    return [
+        Network.from_positions(order, RANGE, base=base)
+        for order in distinct.values()
+        for base in bases
+    ]
+
+
+def broken_promises(network, algorithm, ack, endings):
+    promises = {
+        "the run ends": all(e.finished and e.route[-1] == network.base for e in endings),
+        "no count is too low": not any(e.too_low for e in endings),
+        "everyone is served": algorithm == "ch" or not any(e.unserved for e in endings),
+        "one outcome": len(endings) == 1 or (len(endings) > 1 and not ack and algorithm != "scout"),
+        "no stale count with ACKs": not (ack and any(e.too_high for e in endings)),
+    }
+    return {promise for promise, kept in promises.items() if not kept}
+
+
+def in_random_order(network, algorithm, ack, seed):
+    """The engine's own world and audit. Links differ in speed, so that some lag far behind."""
+    random, speeds, links = Random(seed), {}, Links()
+    job = make_job(network, algorithm, ack=ack, seed=0)
+    world = World(job, links.put)
+    while links.held:
+        weights = [speeds.setdefault(link, random.random() ** 4) for link in links.held]
+        world.deliver(envelope_of(links.take(*random.choices(list(links.held), weights))))
+    return result_of(job, world.outcome())
+
+
+def test_the_small_shapes_are_all_the_connected_graphs_of_up_to_four_nodes():
+    ours = [shape(name).to_networkx() for name in SMALL]
+    every = [g for g in nx.graph_atlas_g() if 1 <= len(g) <= 4 and nx.is_connected(g)]
+    assert len(every) == 10
+    assert all(any(nx.is_isomorphic(graph, other) for other in ours) for graph in every)
+    for name in ("paw", "diamond", "clique"):
+        inside = f"{name}, one inside"
+        assert nx.is_isomorphic(shape(inside).to_networkx(), shape(name).to_networkx())
+        assert on_boundary(ONE_INSIDE[inside]) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("ack", [True, False])
+@pytest.mark.parametrize(
+    ("name", "algorithm"), [*product(SMALL, ALGORITHMS), *product(ONE_INSIDE, HULL_MULES)]
+)
+def test_always_on_small_shapes(name, algorithm, ack):
+    points = (SMALL | ONE_INSIDE)[name]
+    # The costliest searches call the base 0. The labellings still put it at every point.
+    bases = [0] if algorithm in HULL_MULES and not ack else range(len(points))
+    for network in labellings(points, algorithm, bases):
+        endings = every_order(network, algorithm, ack, reduced=not ack)
+        assert not broken_promises(network, algorithm, ack, endings), network.positions
+
+
+@pytest.mark.parametrize("ack", [True, False])
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("name", LARGER)
+def test_always_on_larger_shapes(name, algorithm, ack):
+    network = shape(name)
+    endings = every_order(network, algorithm, ack, reduced=not ack)
+    assert not broken_promises(network, algorithm, ack, endings)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("layout", ["uniform", "clustered", "grid"])
+def test_always_in_random_orders(layout, algorithm):
+    stale = longer = 0
+    for seed in range(8):
+        network = generate(16 + 3 * seed, 4 + seed % 4, layout=layout, seed=seed)
+        expected = simulate(network, algorithm=algorithm, ack=True)
+        # `result_of` raises if a count was too low, and `outcome` if the run stalled.
+        calm, *racing = (
+            in_random_order(network, algorithm, ack, f"{seed} {run}")
+            for run, ack in enumerate([True, False, False, False])
+        )
+        for result in [calm, *racing] if algorithm == "scout" else [calm]:
+            assert (result.route, result.messages) == (expected.route, expected.messages)
+            assert result.stale_replies == 0
+        assert algorithm == "ch" or not any(result.unserved for result in [calm, *racing])
+        stale += sum(result.stale_replies for result in racing)
+        longer += sum(result.moves > calm.moves for result in racing)
+    assert algorithm == "scout" or (stale > 0 and longer > 0)
+
+
+@pytest.mark.parametrize("algorithm", ["num", "ch", "ch-complete"])
+def test_sometimes_a_stale_count_lengthens_the_route(algorithm):
+    (calm,) = every_order(shape("triangle"), algorithm, True)
+    racing = every_order(shape("triangle"), algorithm, False)
+    assert calm.route == (0,)
+    assert {(ending.route, ending.too_high) for ending in racing} == {
+        ((0,), False),
+        ((0, 1, 0), True),
+        ((0, 2, 0), True),
+        ((0, 1, 2, 1, 0), True),
+    }
+
+
+def test_ch_misses_a_sensor_always_with_acks_and_sometimes_without():
+    (calm,) = every_order(shape("hull trap"), "ch", True)
+    racing = every_order(shape("hull trap"), "ch", False, reduced=True)
+    assert calm.unserved == (4,)
+    assert {ending.unserved for ending in racing} == {(), (4,)}
+
+
+@pytest.mark.parametrize("algorithm", ["num", "ch-complete"])
+@pytest.mark.parametrize("name", ["triangle", "square", "paw, one inside", "diamond, one inside"])
+def test_the_reduction_loses_no_ending(name, algorithm):
+    full = every_order(shape(name), algorithm, False)
+    assert len(full) > 1
+    assert every_order(shape(name), algorithm, False, reduced=True) == full
+
+
+@pytest.mark.parametrize("name", ["triangle", "square", "paw"])
+def test_the_search_finds_just_the_endings_that_the_engine_reaches(name):
+    network = shape(name)
+    results = [in_random_order(network, "num", False, seed) for seed in range(300)]
+    assert {
+        (r.route, tuple(r.messages.get(kind, 0) for kind in KINDS), r.stale_replies > 0)
+        for r in results
+    } == {(e.route, e.messages, e.too_high) for e in every_order(network, "num", False)}
+
+
+class LiteralSensor(Sensor):
+    """Algorithm 2 as printed: tell every neighbour at every `serve`, and report the bare count."""
+
+    def on_serve(self, stop, from_base, send):
+        self.covered = True
+        send((SERVED, self.node, self.neighbours, ()))
+        self.unanswered = len(self.neighbours)
+        return False
+
+    def on_request(self):
+        return self.uncovered
+
+
+class HastySensor(Sensor):
+    def on_serve(self, stop, from_base, send):
+        super().on_serve(stop, from_base, send)
+        return self.ack
+
+    def on_served_ack(self):
+        return False
+
+
+class SilentSensor(Sensor):
+    def on_served_ack(self):
+        return False
+
+
+class ModestSensor(Sensor):
+    def on_request(self):
+        return max(super().on_request() - 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("sensor_class", "name", "broken"),
+    [
+        (LiteralSensor, "triangle", {"no count is too low"}),
+        (LiteralSensor, "line of 4", {"no count is too low"}),
+        (ModestSensor, "line of 3", {"no count is too low", "everyone is served"}),
+        (HastySensor, "triangle", {"one outcome", "no stale count with ACKs"}),
+        (SilentSensor, "triangle", {"the run ends"}),
+    ],
+)
+def test_a_planted_fault_fails_the_check(sensor_class, name, broken):
+    endings = every_order(shape(name), "num", True, sensor_class=sensor_class)
+    assert broken_promises(shape(name), "num", True, endings) >= broken
+
+
+@pytest.mark.parametrize("name", ["clique", "line of 7"])
+def test_the_literal_reading_of_algorithm_2_can_walk_for_ever(name):
+    with pytest.raises(StrategyError, match="has not ended"):
+        every_order(shape(name), "num", True, sensor_class=LiteralSensor)

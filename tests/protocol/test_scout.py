@@ -1,0 +1,211 @@
+from itertools import pairwise
+from random import Random
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from model import networks
+from support import PAPER_NAMES, needs_paper_files
+
+from dmrp_mpi import Network, generate, load, simulate
+from dmrp_mpi.protocol import scout
+from dmrp_mpi.protocol.scout import Scout
+from dmrp_mpi.protocol.scout_map import Map
+
+
+def run(network, **options):
+    return simulate(network, algorithm="scout", **options)
+
+
+def graph_of(edges):
+    """Indices are the labels, and the base is 0."""
+    graph = nx.empty_graph(1 + max(map(max, edges)))
+    graph.add_edges_from(edges)
+    return graph
+
+
+def in_range(graph, stops):
+    return set(stops).union(*(graph[node] for node in stops))
+
+
+@st.composite
+def graphs(draw):
+    """Any connected graph, with no positions: a tree and some more edges."""
+    nodes = draw(st.integers(2, 40))
+    tree = [(node, draw(st.integers(max(0, node - 4), node - 1))) for node in range(1, nodes)]
+    node = st.integers(0, nodes - 1)
+    more = draw(st.lists(st.tuples(node, node), max_size=30))
+    return Network.from_networkx(graph_of(tree + more), base=draw(node))
+
+
+@given(networks() | graphs())
+def test_it_serves_everyone_with_two_messages_a_sensor(network):
+    result = run(network)
+    sensors, table_entries = network.nodes - 1, 2 * network.edges
+    table_entries -= len(network.neighbours(network.base))
+    assert result.unserved == ()
+    assert result.moves <= 3 * sensors
+    assert result.messages["serve"] == result.messages["table"] == sensors
+    assert result.messages["total"] == 2 * sensors + result.moves
+    assert result.payload_bytes == 4 * (result.moves + 3 * sensors + table_entries)
+
+
+@given(networks() | graphs())
+def test_each_leg_is_a_shortest_way_and_the_last_goes_home(network):
+    graph, route = network.to_networkx(), run(network).route
+    served = [len(in_range(graph, route[: stop + 1])) for stop in range(len(route))]
+    useful = [0] + [stop for stop in range(1, len(route)) if served[stop] > served[stop - 1]]
+    for start, end in pairwise([*useful, len(route) - 1]):
+        assert end - start == nx.shortest_path_length(graph, route[start], route[end])
+
+
+@given(networks(), st.integers(0, 1000))
+def test_the_route_depends_on_no_seed_mode_or_position(network, seed):
+    bare = graph_of([(0, 0), *network.to_networkx().edges])
+    route = run(network, ack=True, seed=0).route
+    assert run(network, ack=False, seed=seed).route == route
+    assert run(Network.from_networkx(bare, base=network.base)).route == route
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_what_it_has_not_seen_does_not_change_its_moves_so_far(seed):
+    random = Random(seed)
+    graph = graph_of(generate(90, 9, seed=seed).to_networkx().edges)
+    route = run(graph).route
+    diverged = 0
+    for stop in range(0, len(route), 2):
+        served = in_range(graph, route[: stop + 1])
+        unseen = sorted(set(graph) - served)
+        if not unseen:
+            break
+        # Every served sensor keeps its table. The rest is wired anew, with ten more sensors.
+        unseen += range(len(graph), len(graph) + 10)
+        random.shuffle(unseen)
+        other = run(graph_of([*graph.edges(served), *pairwise(unseen)])).route
+        assert other[: stop + 2] == route[: stop + 2]
+        diverged += other != route
+    assert diverged >= 3
+
+
+def test_it_takes_a_shortcut_home():
+    assert run(nx.cycle_graph(12)).moves == 12
+    assert simulate(nx.cycle_graph(12), ack=True).moves == 18
+
+
+def test_it_serves_a_straggler_before_a_crowd():
+    # From the base, 1 would serve three sensors and 2 only one.
+    fork = [(0, 1), (0, 2), (1, 2), (1, 3), (1, 4), (1, 5), (2, 6)]
+    assert run(graph_of([*fork, (5, 7), (7, 8)])).route == (0, 2, 1, 5, 7, 5, 1, 0)
+
+
+def test_rehearsing_the_end_saves_moves(monkeypatch):
+    fields = [generate(120, 35, seed=seed) for seed in range(20)]
+    rehearsed = sum(run(field).moves for field in fields)
+    monkeypatch.setattr(scout, "_REHEARSED_GOALS", 1)
+    assert rehearsed < sum(run(field).moves for field in fields)
+
+
+def test_one_object_can_walk_twice():
+    mule = Scout()
+    for network in generate(60, 8, seed=1), generate(40, 9, seed=2):
+        assert simulate(network, algorithm=mule).route == run(network).route
+
+
+@pytest.mark.parametrize(
+    ("graph", "base", "moves"),
+    [
+        (nx.empty_graph(1), 0, 0),
+        (nx.complete_graph(30), 7, 0),
+        (nx.star_graph(3000), 0, 0),
+        (nx.star_graph(3000), 9, 2),
+        (nx.complete_bipartite_graph(2, 3000), 9, 2),
+        (nx.path_graph(3001), 1500, 4 * 1499),
+        # Where the ring closes, one sensor has servers that are 3,000 hops apart on the map.
+        (nx.cycle_graph(3000), 0, 3000),
+    ],
+)
+def test_it_is_optimal_on_plain_shapes(graph, base, moves):
+    assert run(Network.from_networkx(graph, base=base)).moves == moves
+
+
+def links_read(network, monkeypatch):
+    calls = 0
+    links = Map.links
+
+    def counting(self, node):
+        nonlocal calls
+        calls += 1
+        return links(self, node)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Map, "links", counting)
+        assert run(network).unserved == ()
+    return calls
+
+
+def uneven_ladder(nodes):
+    """Each rung on the way back is a shortcut for everything behind it."""
+    rungs = nodes // 10
+    graph = nx.path_graph(6 * rungs + 1)
+    for rung in range(rungs):
+        nx.add_path(graph, [6 * rung + 6, *(("rung", rung, step) for step in range(4))])
+    nx.add_path(graph, [("rung", rung, 3) for rung in range(rungs)])
+    return graph
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda nodes: generate(nodes, 10),
+        lambda nodes: generate(nodes, 10, layout="clustered"),
+        lambda nodes: generate(nodes, 8, layout="grid"),
+        lambda nodes: Network.from_networkx(nx.path_graph(nodes), base=nodes // 2),
+        uneven_ladder,
+    ],
+    ids=["uniform", "clustered", "grid", "line", "ladder"],
+)
+def test_planning_reads_the_map_in_proportion_to_its_size(make, monkeypatch):
+    small, large = (links_read(make(nodes), monkeypatch) / nodes for nodes in (2000, 8000))
+    assert large < 2 * small
+
+
+@given(graphs())
+def test_the_map_holds_just_what_the_tables_say(network):
+    graph, base = network.to_networkx(), network.base
+    known, served = Map(base, tuple(graph[base])), {base}
+    for stop in run(network).route:
+        known.learn({node: tuple(graph[node]) for node in graph[stop] if node not in served})
+        served.update(graph[stop])
+        waiting = in_range(graph, served) - served
+        assert {node: set(servers) for node, servers in known.servers.items()} == {
+            node: set(graph[node]) & served for node in waiting
+        }
+        assert known.waiting_near == {
+            node: near for node in served if (near := set(graph[node]) & waiting)
+        }
+        hops = nx.shortest_path_length(nx.Graph(graph.edges(served)), base)
+        assert known.hops.keys() == hops.keys()
+        assert all(known.hops[node] >= hops[node] for node in hops)
+        assert max(hops.values()) > 8 or known.hops == hops
+
+
+@pytest.mark.parametrize(
+    ("nodes", "degree"), [(80, 10), (80, 30), (250, 10), (250, 90), (600, 10), (600, 45)]
+)
+def test_it_needs_far_fewer_moves_than_algnum_on_random_fields(nodes, degree):
+    fields = [generate(nodes, degree, seed=seed) for seed in range(12 if nodes < 600 else 3)]
+    algnum = sum(simulate(field, ack=True).moves for field in fields)
+    assert sum(run(field).moves for field in fields) <= 0.72 * algnum
+
+
+@needs_paper_files
+def test_it_beats_algnum_on_the_papers_networks():
+    total = 0
+    for network in map(load, PAPER_NAMES):
+        result, algnum = run(network), simulate(network, ack=True)
+        assert result.unserved == ()
+        assert result.moves <= algnum.moves
+        assert result.messages["total"] <= 0.04 * algnum.messages["total"]
+        total += result.moves
+    assert total <= 125
