@@ -1,0 +1,43 @@
+"""Pictures of a route on its network. Only drawing one imports matplotlib."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.files import atomic_path, check_writable
+from dmrp_mpi.results import RunResult, SolveResult
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from dmrp_mpi.network.network import Network
+
+_SUFFIXES = (".png", ".svg", ".pdf", ".gif")
+
+
+def check_picture_path(path: str | os.PathLike[str]) -> None:
+    """Refuse a picture's destination before the run that it is to show."""
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"cannot draw {path}: its name must end in .png, .svg, .pdf or .gif")
+    check_writable(path)
+
+
+def plot(
+    network: "Network | nx.Graph[Any]",
+    result: RunResult | SolveResult,
+    path: str | os.PathLike[str],
+) -> None:
+    """Draw the result's route to a PNG, SVG or PDF file, or animate it in a GIF."""
+    check_picture_path(path)
+    if not isinstance(result, RunResult | SolveResult):
+        raise InputError(f"only a result with a route can be drawn, not {type(result).__name__}")
+    from dmrp_mpi.network.network import as_network
+    from dmrp_mpi.study.animation import save_animation
+    from dmrp_mpi.study.scene import Scene, own_style
+    from dmrp_mpi.study.still import save_still
+
+    scene = Scene(as_network(network), result)
+    with own_style(), atomic_path(path) as scratch:
+        save = save_animation if scratch.suffix.lower() == ".gif" else save_still
+        save(scene, scratch)

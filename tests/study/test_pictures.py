@@ -1,0 +1,161 @@
+import dataclasses
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import matplotlib
+import networkx as nx
+import numpy as np
+import pytest
+from PIL import Image, ImageSequence
+from support import dmrp
+
+from dmrp_mpi import simulate, solve
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.generate import generate
+from dmrp_mpi.network.loading import load
+from dmrp_mpi.network.network import Network
+from dmrp_mpi.study import still
+from dmrp_mpi.study.animation import moments, served_at
+from dmrp_mpi.study.pictures import plot
+from dmrp_mpi.study.scene import GREEN, Scene, own_style
+
+LINE = Network.from_positions([(x, 0) for x in range(5)], 1)
+
+
+def run(network, algorithm="num"):
+    return simulate(network, algorithm=algorithm, ack=True, seed=1)
+
+
+def drawn(network, result):
+    """The still picture's marks by their label in the legend, and its annotations."""
+    with own_style():
+        axes = still.draw_still(Scene(network, result)).axes[0]
+    marks = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
+    return marks, {text.get_text(): tuple(text.xy) for text in axes.texts}
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF"), ("gif", b"GIF")]
+)
+def test_each_format_is_written_and_repeats_exactly(tmp_path, suffix, start):
+    first, second = tmp_path / f"a.{suffix}", tmp_path / f"b.{suffix}"
+    plot(LINE, run(LINE), first)
+    plot(LINE, run(LINE), second)
+    assert first.read_bytes().startswith(start)
+    assert first.read_bytes() == second.read_bytes()
+    assert sorted(tmp_path.iterdir()) == [first, second]
+
+
+def test_the_stops_carry_the_moves_that_reach_them():
+    marks, labels = drawn(LINE, run(LINE))
+    assert marks["base (0)"] == [[0, 0]]
+    assert marks["dominator"] == [[0, 0], [1, 0], [2, 0], [3, 0]]
+    assert [labels[text][0] for text in ("0, 6", "1, 5", "2, 4", "3", "id 4")] == [0, 1, 2, 3, 4]
+
+
+def test_unserved_sensors_and_witnesses_are_marked():
+    trap = load("hull-trap")
+    assert drawn(trap, run(trap, "ch"))[0]["unserved (1)"] == [[0, 14]]
+    assert [4, 0] in drawn(LINE, solve(LINE))[0]["witness"]
+
+
+def test_a_long_route_on_a_large_network_stays_small(tmp_path):
+    network = generate(6000, 8)
+    result = run(network)
+    _, labels = drawn(network, result)
+    assert 5 < len(labels) <= 26
+    assert all(at == tuple(network.positions[result.route[int(n)]]) for n, at in labels.items())
+    plot(network, result, tmp_path / "a.svg")
+    assert (tmp_path / "a.svg").stat().st_size < 2_000_000
+
+
+def test_coverage_spreads_in_the_animation(tmp_path):
+    assert served_at(Scene(LINE, run(LINE))).tolist() == [0, 0, 1, 2, 3]
+    network = load("sparse")
+    plot(network, run(network), tmp_path / "a.gif")
+    green = np.array(matplotlib.colors.to_rgb(GREEN)) * 255
+    with Image.open(tmp_path / "a.gif") as film:
+        areas = [
+            (np.abs(np.asarray(frame.convert("RGB")) - green) < 20).all(axis=2).sum()
+            for frame in ImageSequence.Iterator(film)
+        ]
+    assert len(areas) > 40
+    assert areas[0] < areas[len(areas) // 3] < areas[-1]
+
+
+@pytest.mark.parametrize("moves", [0, 1, 6, 33, 99, 100, 10**6])
+def test_an_animation_has_few_frames_and_spans_the_route(moves):
+    times = moments(moves)
+    assert (times[0], times[-1]) == (0, moves)
+    assert len(set(times)) == len(times) <= 100
+
+
+@pytest.mark.parametrize("suffix", ["svg", "gif"])
+@pytest.mark.parametrize(
+    "network",
+    [
+        Network.from_positions([(3, 3)], 1, name="$\\frac{ 日本\x01$", ids=["$x^$"]),
+        Network.from_positions([(5e6, 5e6)] * 3, 0.1),
+        Network.from_positions([(179.999, 0), (-179.999, 0), (180, 0)], 120, geographic=True),
+        nx.cycle_graph(5),
+    ],
+    ids=["one node with odd names", "coincident", "date line", "no positions"],
+)
+@pytest.mark.filterwarnings("error")
+def test_odd_networks_are_drawn(tmp_path, network, suffix):
+    path = tmp_path / f"a.{suffix}"
+    plot(network, solve(network), path)
+    if suffix == "svg":
+        assert ElementTree.parse(path).getroot().tag.endswith("svg")
+    else:
+        with Image.open(path) as film:
+            assert film.width == 630
+
+
+def test_the_users_settings_are_neither_used_nor_changed(tmp_path):
+    with matplotlib.rc_context({"text.usetex": True, "figure.facecolor": "black"}):
+        before = matplotlib.rcParams.copy()
+        plot(LINE, run(LINE), tmp_path / "a.png")
+        assert dict.__eq__(matplotlib.rcParams, before)
+    with Image.open(tmp_path / "a.png") as picture:
+        assert picture.getpixel((0, 0)) == (255, 255, 255, 255)
+
+
+def test_a_failure_keeps_the_old_picture(tmp_path, monkeypatch):
+    def fill_the_disk(scene, path):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(still, "save_still", fill_the_disk)
+    (tmp_path / "a.png").write_text("old")
+    with pytest.raises(InputError, match="No space left"):
+        plot(LINE, run(LINE), tmp_path / "a.png")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_what_cannot_be_drawn_is_refused(tmp_path):
+    for network, result, name, message in [
+        (LINE, run(LINE), "a.jpg", "must end in"),
+        (LINE, run(LINE), "missing/a.png", "no folder"),
+        (dataclasses.replace(LINE, base=1), run(LINE), "a.png", "another network"),
+        (LINE, [0, 1, 0], "a.png", "a result with a route"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            plot(network, result, tmp_path / name)
+
+
+def test_checking_a_path_imports_nothing_heavy():
+    code = (
+        "import sys; from dmrp_mpi.study.pictures import check_picture_path;"
+        "check_picture_path(sys.argv[1]); print({'matplotlib', 'numpy'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code, "a.png"], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("command", ["run", "solve"])
+def test_the_commands_plot_with_no_display(tmp_path, command):
+    env = {"DISPLAY": "", "MPLBACKEND": "TkAgg"}
+    done = dmrp(command, "tiny", "--plot", tmp_path / "a.png", env=env)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
