@@ -61,8 +61,8 @@ def nodes(values: Any, count: int) -> NDArray[np.intp]:
 
 def positions(value: Any, geographic: bool) -> Points:
     try:
-        if np.iscomplexobj(value):
-            raise ValueError("some are complex")
+        if np.iscomplexobj(value) or np.ma.is_masked(value):
+            raise ValueError("some are complex or masked")
         points = np.array(value, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"positions must be pairs of numbers: {error}") from None

@@ -141,6 +141,7 @@ def test_one_node_and_coincident_nodes(reach):
         ({"positions": [(0, 0), (1,)]}, "pairs of numbers"),
         ({"positions": [("a", "b")]}, "pairs of numbers"),
         ({"positions": [(1j, 0)]}, "complex"),
+        ({"positions": np.ma.masked_equal(LINE, 8)}, "masked"),
         ({"positions": [(0, 0), (0, math.nan)]}, "node 1 .* finite"),
         ({"positions": [(0, 91)], "geographic": True}, "latitude"),
         ({"positions": [(1e15, 0), (1e15 + 1, 0)]}, "lost in the rounding"),

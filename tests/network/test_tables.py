@@ -230,6 +230,13 @@ def test_notes_say_what_was_taken_and_left(read, caplog):
     assert "commented out are left out: 1, from line 3" in caplog.text
 
 
+@pytest.mark.parametrize(("content", "text"), [("x,y\n-,-\n1,2\n", "-,-"), ("a\n\nb 1 2\n", "a")])
+def test_a_line_that_is_skipped_is_quoted(read, caplog, content, text):
+    caplog.set_level(logging.INFO, "dmrp_mpi")
+    assert read(content).nodes == 1
+    assert f"'{text}' is no row, and the rows start on line 3" in caplog.text
+
+
 def test_a_guessed_code_page_is_announced_and_can_be_named(read, caplog):
     content = "id,x,y\nЩи,0,0\n".encode("cp1251")
     assert read(content, encoding="cp1251").ids == ("Щи",)

@@ -219,7 +219,10 @@ def _describe(lines: list[str], layout: Layout, columns: Columns) -> list[str]:
         notes.append(f"z, in {label(layout, columns.z)}, is ignored")
     if columns.geographic:
         notes.append("lengths are in metres")
-    above = lines[: layout.header_line - 1 if layout.header else layout.start]
-    if any(not is_blank(line) and not is_comment(line) for line in above):
-        notes.append(f"the table starts on line {len(above) + 1}")
+    for number, line in enumerate(lines[: layout.start], 1):
+        if number != layout.header_line and not is_blank(line) and not is_comment(line):
+            return [
+                *notes,
+                f"{shown(line)} is no row, and the rows start on line {layout.start + 1}",
+            ]
     return notes

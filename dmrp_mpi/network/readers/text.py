@@ -86,7 +86,7 @@ def _text(content: bytes, encoding: str | None) -> tuple[str, bool]:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        line = content[: error.start].decode(encoding, errors="replace").count("\n") + 1
+        line = content.count(b"\n", 0, error.start) + 1
         raise LineError(line, f"the text is not valid {encoding} ({error.reason})") from None
     except (LookupError, ValueError):
         raise InputError(f"{encoding!r} is no text encoding; try cp1252 or utf-16") from None
