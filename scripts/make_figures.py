@@ -17,7 +17,7 @@ def main() -> None:
     with Image.open(PICTURE) as drawn:
         small = drawn.convert("RGB")
     small.thumbnail((720, 720), Image.Resampling.LANCZOS)
-    small.quantize(96, Image.Quantize.MAXCOVERAGE).save(PICTURE, optimize=True)
+    small.quantize(192).save(PICTURE, optimize=True)
 
 
 if __name__ == "__main__":

@@ -94,6 +94,6 @@ def _frames(scene: Scene, times: list[float]) -> Iterator[Image.Image]:
 
 def _hull(scene: Scene, node: int) -> Points:
     """The closed outline of a node and its neighbours."""
-    points = scene.points[np.append(scene.network.neighbours(node), node)]
+    points: Points = scene.points[np.append(scene.network.neighbours(node), node)]
     corners = graham_scan([(x, y) for x, y in points.tolist()])
-    return points.take(corners + corners[:1], axis=0)
+    return points[corners + corners[:1]]
