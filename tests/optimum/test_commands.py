@@ -1,0 +1,103 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+from support import dmrp
+
+from dmrp_mpi.network.generate import generate, write_csv
+from dmrp_mpi.optimum.verify import verify
+
+
+@pytest.fixture
+def line(tmp_path):
+    path = tmp_path / "line.csv"
+    path.write_text("id,x,y\na,0,0\nb,1,0\nc,2,0\nd,3,0\ne,4,0\n")
+    return path, "--range", 1
+
+
+def test_what_solve_saves_verify_proves_and_a_change_to_it_is_caught(line, tmp_path):
+    saved = tmp_path / "result.json"
+    saved.write_text(dmrp("solve", *line, "--json").stdout)
+    verdict = json.loads(dmrp("verify", *line, saved, "--json").stdout)
+    assert (verdict["format"], verdict["moves"], verdict["optimal_proved"]) == (1, 6, True)
+    saved.write_text(json.dumps(json.loads(saved.read_text()) | {"witnesses": [3]}))
+    refused = dmrp("verify", *line, saved)
+    assert (refused.returncode, refused.stdout) == (3, "")
+    assert "lower_bound 6 does not follow" in refused.stderr
+
+
+def test_mip_prints_one_json_object_whose_bound_verify_does_not_vouch_for(tmp_path):
+    solved = dmrp("solve", "sparse", "--method", "mip", "--json")
+    result = json.loads(solved.stdout)
+    assert result["optimal"]
+    assert 0 < result["relaxation"] <= result["moves"]
+    saved = tmp_path / "result.json"
+    saved.write_text(solved.stdout)
+    checked = dmrp("verify", "sparse", saved)
+    assert checked.returncode == 0
+    assert "NOT proved" in checked.stdout
+
+
+def test_solve_prints_the_files_own_ids_and_draws(line, tmp_path):
+    picture = tmp_path / "route.svg"
+    rows = dmrp("solve", *line, "--base", "b", "--plot", picture).stdout.splitlines()
+    assert rows[2:] == [
+        "route        b c d c b",
+        "moves        4 (optimal)",
+        "distance     4",
+        "lower bound  4",
+        "witnesses    e",
+    ]
+    assert "<svg" in picture.read_text()
+
+
+def test_bounds(line):
+    assert json.loads(dmrp("bounds", *line, "-k", 2, "--json").stdout)["bounds"] == {"1": 6, "2": 4}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["bounds", "tiny", "-k", "40"], "too large"),
+        (["solve", "tiny", "--time-limit", "0"], "not a positive number"),
+        (["solve", "tiny", "--plot", "absent/route.png"], "no folder"),
+        (["verify", "tiny", "absent.json"], "cannot read absent.json"),
+    ],
+)
+def test_bad_input_gets_one_message(arguments, message, tmp_path):
+    done = dmrp(*arguments, cwd=tmp_path)
+    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
+    assert message in done.stderr
+
+
+@pytest.mark.parametrize("method", ["exact", "mip"])
+def test_ctrl_c_gives_the_best_so_far(method, tmp_path):
+    network = generate(500, 10)
+    write_csv(network, tmp_path / "field.csv")
+    with subprocess.Popen(
+        [sys.executable, "-m", "dmrp_mpi", "solve", "field.csv", "--method", method, "--json"],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell that runs the tests in the background has them ignore the signal.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert any("gap" in note for note in process.stderr)
+        process.send_signal(signal.SIGINT)
+        printed, notes = process.communicate()
+    result = json.loads(printed)
+    assert (process.returncode, result["optimal"]) == (0, False)
+    assert "Interrupted" in notes
+    assert "Traceback" not in notes
+    assert verify(network, result).moves == result["moves"]
+
+
+def test_parsing_the_arguments_imports_nothing_heavy():
+    code = (
+        "import sys, dmrp_mpi.cli.solve, dmrp_mpi.cli.bounds, dmrp_mpi.cli.verify;"
+        "print({'numpy', 'scipy', 'networkx', 'pyscipopt'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
