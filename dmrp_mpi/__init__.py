@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from dmrp_mpi.optimum.verify import verify
     from dmrp_mpi.protocol.strategy import Stop, Strategy
     from dmrp_mpi.results import BoundsResult, RunResult, SolveResult
+    from dmrp_mpi.study.pictures import plot
 
 __all__ = [
     "BoundsResult",
@@ -35,6 +36,7 @@ __all__ = [
     "generate",
     "is_main_rank",
     "load",
+    "plot",
     "replay",
     "simulate",
     "solve",
@@ -54,6 +56,7 @@ _MODULES = {
     "optimum.verify": ["verify"],
     "protocol.strategy": ["Stop", "Strategy"],
     "results": ["BoundsResult", "RunResult", "SolveResult"],
+    "study.pictures": ["plot"],
 }
 
 if not TYPE_CHECKING:  # A type checker should still catch a misspelt name.
