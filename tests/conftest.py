@@ -26,9 +26,10 @@ def pytest_ignore_collect(collection_path, config):
     return None
 
 
-def pytest_collectstart(collector):
-    if collector.name == "mpi":  # pytest-mpi would take the folder's name for its marker.
-        collector.keywords = {}
+def pytest_itemcollected(item):
+    for node in item.listchain():
+        if node.name == "mpi":  # pytest-mpi would take the folder's name for its marker.
+            node.keywords = {}
 
 
 @pytest.hookimpl(wrapper=True)

@@ -126,9 +126,14 @@ def test_a_stop_at_any_moment_leaves_a_route_and_a_bound_that_verify(method, mon
     assert len(set(gaps)) >= 3
 
 
-def test_a_field_of_200_nodes_closes_to_15_percent_with_a_fixed_amount_of_work(monkeypatch):
+def test_a_field_of_200_nodes_is_proved_and_comes_within_15_percent_sooner(monkeypatch):
+    network = generate(200, 10, seed=0)
+    best = solve(network, time_limit=math.inf)
+    assert verify(network, best).optimal_proved
     tick_once_per_look(monkeypatch, 1)
-    assert solve(generate(200, 10, seed=0), time_limit=200_000).gap < 0.15
+    early = solve(network, time_limit=200_000)
+    assert not early.optimal
+    assert 0.85 * best.moves <= early.lower_bound < early.moves <= 1.15 * best.moves
 
 
 def test_progress_is_logged_every_two_seconds(monkeypatch, caplog):

@@ -1,0 +1,81 @@
+"""The manual's examples run as written, and its links lead somewhere."""
+
+import os
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+from jobs import MPIEXEC, launch, needs_mpi
+
+import dmrp_mpi
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "instances/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+
+
+def succeed(ranks, *command, **options):
+    done = launch(ranks, *command, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def shell(script, folder):
+    script = re.sub("^mpiexec", shlex.join(MPIEXEC), script, flags=re.MULTILINE)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    return succeed(None, "bash", "-ec", script, cwd=folder, env={"PATH": path})
+
+
+@needs_mpi
+def test_the_tutorial(tmp_path):
+    mule, script = blocks("docs/own-mule.md", "python")
+    (tmp_path / "thrifty.py").write_text(mule)
+    (commands,) = blocks("docs/own-mule.md", "sh")
+    assert "on 4 ranks" in shell(commands, tmp_path)
+    assert len((tmp_path / "thrifty.jsonl").read_text().splitlines()) == 40
+    succeed(None, sys.executable, "-c", script, cwd=tmp_path)
+
+
+@needs_mpi
+def test_the_api_example_prints_the_same_alone_and_on_ranks():
+    (script,) = blocks("docs/api.md", "python")
+    alone = succeed(None, sys.executable, "-c", script)
+    assert "no route has fewer than" in alone
+    assert succeed(3, sys.executable, "-c", script) == alone
+
+
+@needs_mpi
+@pytest.mark.parametrize(
+    ("page", "made"),
+    [
+        ("sweeps", {"runs.jsonl", "summary.csv"}),
+        ("traces", {"race.jsonl.gz", "race.png"}),
+        ("pictures", {"route.png", "walk.gif", "best.pdf"}),
+    ],
+)
+def test_a_pages_commands_make_their_files(page, made, tmp_path):
+    shell(blocks(f"docs/{page}.md", "sh")[0], tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == made
+
+
+def test_the_api_page_has_every_public_name():
+    assert set(dmrp_mpi.__all__) <= set(re.findall(r"`(\w+)", text_of("docs/api.md")))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", text_of(page)):
+        target = page.parent / name if name else page
+        assert target.is_file()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
