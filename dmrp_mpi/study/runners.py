@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import redirect_stdout
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from dmrp_mpi.engine.mpi.launcher import world
 from dmrp_mpi.engine.simulate import with_engine
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from dmrp_mpi.results import RunResult
 
 Results = Generator["RunResult", None, None]
+
+_held_by_worker: "dict[tuple[str, str], Network]" = {}
 
 
 class Run(NamedTuple):
@@ -92,16 +94,37 @@ def _on_cores(workers: int, runs: Sequence[Run]) -> Results:
 
 
 def _pooled(executor: "Executor", workers: int, runs: Sequence[Run]) -> Results:
-    from concurrent.futures import FIRST_COMPLETED, wait
+    from concurrent.futures import FIRST_COMPLETED, Future, wait
+
+    def submit(run: Run, network: "Network | None") -> None:
+        key = run.network.name, run.network.fingerprint
+        running[executor.submit(_perform_in_worker, key, network, *run[1:])] = run
 
     waiting = iter(runs)
-    running = {executor.submit(_perform, run) for run in islice(waiting, 2 * workers)}
-    while running:
-        done, running = wait(running, return_when=FIRST_COMPLETED)
+    running: dict[Future[RunResult | None], Run] = {}
+    while True:
+        for run in islice(waiting, 2 * workers - len(running)):
+            submit(run, None)
+        if not running:
+            return
+        done, _ = wait(running, return_when=FIRST_COMPLETED)
         # Failures last, so that every finished run is stored first.
         for future in sorted(done, key=lambda future: future.exception() is not None):
-            yield future.result()
-        running |= {executor.submit(_perform, run) for run in islice(waiting, len(done))}
+            run = running.pop(future)
+            if result := future.result():
+                yield result
+            else:
+                submit(run, run.network)
+
+
+def _perform_in_worker(
+    key: tuple[str, str], network: "Network | None", *settings: Any
+) -> "RunResult | None":
+    """None asks for the network. Sending it with every run can take longer than the runs."""
+    if network is not None:
+        _held_by_worker.clear()
+        _held_by_worker[key] = network
+    return _perform(Run(_held_by_worker[key], *settings)) if key in _held_by_worker else None
 
 
 def _perform(run: Run, engine: "Engine | None" = None) -> "RunResult":
