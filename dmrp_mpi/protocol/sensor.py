@@ -2,6 +2,7 @@
 
 from array import array
 from bisect import bisect_left
+from itertools import repeat
 
 from dmrp_mpi.protocol.messages import (
     MOVE,
@@ -82,10 +83,11 @@ def deliver_to_sensors(sensors: Sensors, envelope: Envelope, send: Send) -> None
     kind, one, many, data = envelope
     if kind == SERVED:
         if answering := [node for node in many if sensors[node].on_served()]:
-            send((SERVED_ACK, one, answering, ()))
+            # When all answer, `many` says the same in a tenth of the memory.
+            send((SERVED_ACK, one, many if len(answering) == len(many) else answering, ()))
     elif kind == SERVED_ACK:
         sensor = sensors[one]
-        for _ in many:
+        for _ in repeat(None, len(many)):
             if sensor.on_served_ack():
                 send((SERVE_ACK, MULE, (one,), ()))
     elif kind == SERVE:
