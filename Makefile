@@ -54,6 +54,7 @@ $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: name it, as in `make run PYTHON=python3.12`")'
 	$(PYTHON) -m venv $(VENV)
 	$(PY) -m pip install --quiet --editable '.$(MPI_EXTRA)'
+	$(PY) -m compileall -q dmrp_mpi
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed

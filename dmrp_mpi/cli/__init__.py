@@ -1,22 +1,28 @@
 """The command line: arguments in, text out.
 
 Each command is a module with `add_arguments(parser)` and `execute(arguments)`, which returns the
-exit status. Every rank parses the arguments, so a module imports what it needs inside `execute`.
+exit status; `run` is also given its engine. Ranks start by the hundred, so imports are put off.
 Only rank 0 speaks, and only it has an exit status: a launcher ends the job at the first rank that
 exits with one, which could be before rank 0 has said why.
 """
 
-import argparse
 import importlib
 import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from types import ModuleType
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from dmrp_mpi.engine.mpi.launcher import is_main_rank, limit_threads
+from dmrp_mpi.engine.simulate import with_engine
 from dmrp_mpi.errors import CheckError, InputError
+
+if TYPE_CHECKING:
+    from argparse import Namespace
+
+    from dmrp_mpi.engine.outcome import Engine
 
 _COMMANDS = (
     "run",
@@ -59,28 +65,42 @@ def _dispatch(argv: list[str], speaks: bool) -> int:
             text = _version() if argv[:1] == ["--version"] else _overview()
             print(text, file=sys.stdout if argv else sys.stderr)
         return 0 if argv else 2
-    name, rest = (argv[0], argv[1:]) if argv[0] in _COMMANDS else ("run", argv)
-    if not speaks and (name not in _USE_ALL_RANKS or {"-h", "--help"} & set(rest)):
+    name = argv[0] if argv[0] in _COMMANDS else "run"
+    wants_help = not {"-h", "--help"}.isdisjoint(argv)
+    if speaks:
+        _set_up_output()
+    elif wants_help or name not in _USE_ALL_RANKS:
         return 0
+    if name == "run" and not wants_help:
+        return with_engine(partial(_run, argv))
+    return int(_module(name).execute(_parse(name, argv)))
+
+
+def _run(argv: list[str], engine: "Engine") -> int:
+    """On rank 0 alone: a hundred parsers would take longer than the run."""
+    return int(_module("run").execute(_parse("run", argv), engine))
+
+
+def _parse(name: str, argv: list[str]) -> "Namespace":
+    from argparse import ArgumentParser
+
+    class Parser(ArgumentParser):
+        def error(self, message: str) -> NoReturn:
+            raise InputError(f"{message} (see `{self.prog} --help`)")
+
     command = _module(name)
-    parser = _Parser(prog=f"dmrp-mpi {name}", description=command.__doc__, allow_abbrev=False)
+    parser = Parser(prog=f"dmrp-mpi {name}", description=command.__doc__, allow_abbrev=False)
     command.add_arguments(parser)
-    arguments, unknown = parser.parse_known_args(rest)
+    named = argv[0] == name
+    arguments, unknown = parser.parse_known_args(argv[1:] if named else argv)
     if unknown:
-        if rest is argv and not unknown[0].startswith("-") and not argv[0].startswith("-"):
+        if not (named or unknown[0].startswith("-") or argv[0].startswith("-")):
             raise InputError(
                 f"{argv[0]!r} is no command ({', '.join(_COMMANDS)}), "
                 f"and if it is an instance to run, {unknown[0]!r} is one argument too many"
             )
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    if speaks:
-        _set_up_output()
-    return int(command.execute(arguments))
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see `{self.prog} --help`)")
+    return arguments
 
 
 def _module(name: str) -> ModuleType:

@@ -3,11 +3,9 @@
 import argparse
 import sys
 from contextlib import redirect_stdout
-from functools import partial
 from typing import TYPE_CHECKING
 
 from dmrp_mpi.cli import options, run_options
-from dmrp_mpi.engine.simulate import with_engine
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.outcome import Engine
@@ -39,11 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
 
 
-def execute(arguments: argparse.Namespace) -> int:
-    return with_engine(partial(_run, arguments))
-
-
-def _run(arguments: argparse.Namespace, engine: "Engine") -> int:
+def execute(arguments: argparse.Namespace, engine: "Engine") -> int:
     from dmrp_mpi.cli.summary import check_outputs, report
     from dmrp_mpi.engine.job import make_job
     from dmrp_mpi.engine.outcome import run_job

@@ -116,7 +116,7 @@ if os.environ.get("PMI_RANK", os.environ.get("OMPI_COMM_WORLD_RANK")) == "1":
 """
     threads, *modules = script(2, code).stderr.splitlines()[-1].split()
     assert "dmrp_mpi.protocol.sensor" in modules
-    assert not {"numpy", "logging", "dmrp_mpi.protocol.mule"} & set(modules)
+    assert not {"numpy", "logging", "argparse", "dmrp_mpi.protocol.mule"} & set(modules)
     assert threads == ENVIRONMENT.get("OMP_NUM_THREADS", "1")
     assert script(2, code, env={"OMP_NUM_THREADS": "3"}).stderr.splitlines()[-1].startswith("3 ")
 
