@@ -17,7 +17,7 @@ class Findings(NamedTuple):
 
     paper: Published
     lb3: int
-    relaxation: float | None
+    relaxation: float
     optimum: int
     proof_seconds: float
     runs: Mapping[tuple[str, bool], Sequence[Figures]]
@@ -53,7 +53,7 @@ def _global_view(networks: Sequence[Findings]) -> Table:
             [
                 found.paper.name,
                 Pair(found.lb3, found.paper.lb3),
-                Pair(found.relaxation and round(found.relaxation, 2), found.paper.relaxation),
+                Pair(round(found.relaxation, 2), found.paper.relaxation),
                 Pair(found.optimum, found.paper.best),
                 round(found.proof_seconds, 2),
                 found.paper.best_seconds,

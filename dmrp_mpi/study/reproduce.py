@@ -18,6 +18,7 @@ from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.bounds import bounds
 from dmrp_mpi.optimum.graph import network_matrix
 from dmrp_mpi.optimum.mip.formulation import Formulation
+from dmrp_mpi.optimum.mip.relaxation import relaxation
 from dmrp_mpi.optimum.solve import solve
 from dmrp_mpi.optimum.verify import verify
 from dmrp_mpi.study.paper_tables import MULES, PAPER_MULES, Findings, paper_tables
@@ -27,7 +28,6 @@ from dmrp_mpi.study.sweep import sweep
 from dmrp_mpi.study.tables import as_latex, as_markdown, as_table_csv
 
 _log = logging.getLogger(__name__)
-_RELAXATION_SECONDS = 120
 _ADDED = {"proof_seconds", "bounds", "relaxation"}
 
 
@@ -83,7 +83,9 @@ def _global_view(network: Network, path: Path) -> dict[str, Any]:
     fresh: dict[str, Any] = json.loads(best.to_json()) | {
         "proof_seconds": time.perf_counter() - began,
         "bounds": bounds(network).bounds,
-        "relaxation": Formulation(network_matrix(network)).relaxation(_RELAXATION_SECONDS),
+        "relaxation": relaxation(Formulation(network_matrix(network)), math.inf),
     }
+    if fresh["relaxation"] is None:
+        raise RuntimeError(f"the solver failed on the linear relaxation of {network.name}")
     write_text(path, json.dumps(fresh) + "\n")
     return fresh

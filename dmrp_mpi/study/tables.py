@@ -9,7 +9,7 @@ from dmrp_mpi.study.spreadsheet import as_csv
 class Pair(NamedTuple):
     """Our figure and another, which ought to be equal, or near, or are only set side by side."""
 
-    ours: float | None
+    ours: float
     reference: float
     relation: Literal["equal", "near", "beside"] = "equal"
 
@@ -79,17 +79,13 @@ def as_table_csv(table: Table) -> str:
 def _values(cell: Cell) -> Sequence[object]:
     if not isinstance(cell, Pair):
         return [cell]
-    if cell.ours is None or cell.relation == "beside":
+    if cell.relation == "beside":
         return [cell.ours, cell.reference, None]
     return [cell.ours, cell.reference, round(cell.ours - cell.reference, 6)]
 
 
 def _differs(cell: Cell) -> bool:
-    return (
-        isinstance(cell, Pair)
-        and cell.relation == "equal"
-        and cell.ours not in (None, cell.reference)
-    )
+    return isinstance(cell, Pair) and cell.relation == "equal" and cell.ours != cell.reference
 
 
 def _text(cell: Cell) -> str:
@@ -98,8 +94,6 @@ def _text(cell: Cell) -> str:
     if not isinstance(cell, Pair):
         return f"{cell:.10g}"
     reference = _text(cell.reference)
-    if cell.ours is None:
-        return f"not reached / {reference}"
     if cell.relation == "beside":
         return f"{_text(cell.ours)} / {reference}"
     if cell.relation == "equal":

@@ -1,9 +1,11 @@
+import math
 import subprocess
 
 import networkx as nx
 import pytest
 from hypothesis import given, settings
 from optimum.oracles import brute_force, is_route, network_of, networks
+from scipy.optimize import Bounds, LinearConstraint, milp
 from support import needs_paper_files
 
 from dmrp_mpi.network.generate import generate
@@ -12,6 +14,7 @@ from dmrp_mpi.optimum import cds
 from dmrp_mpi.optimum.graph import network_matrix
 from dmrp_mpi.optimum.mip import method
 from dmrp_mpi.optimum.mip.formulation import Formulation
+from dmrp_mpi.optimum.mip.relaxation import relaxation
 from dmrp_mpi.optimum.mip.worker import work
 from dmrp_mpi.optimum.solve import solve
 from dmrp_mpi.optimum.verify import verify
@@ -47,17 +50,26 @@ def test_the_program_alone_proves_sparse_fields_of_40_nodes(degree, seed):
 
 @needs_paper_files
 @pytest.mark.parametrize(
-    ("name", "moves", "relaxation"), [("kro100", 4, 3), ("rat195", 4, 3), ("team2_200", 5, 4)]
+    ("name", "moves", "relaxed"), [("kro100", 4, 3), ("rat195", 4, 3), ("team2_200", 5, 4)]
 )
-def test_the_three_smallest_of_the_papers_networks(name, moves, relaxation):
+def test_the_three_smallest_of_the_papers_networks(name, moves, relaxed):
     result = solve(load(name), method="mip", time_limit=250)
-    assert (result.moves, result.optimal, result.relaxation) == (moves, True, relaxation)
+    assert (result.moves, result.optimal, result.relaxation) == (moves, True, relaxed)
 
 
 @needs_paper_files
 @pytest.mark.parametrize(("name", "published"), [("team3_300", 19), ("lin318", 3.67)])
 def test_the_relaxation_is_that_of_table_4(name, published):
-    assert round(Formulation(network_matrix(load(name))).relaxation(250), 2) == published
+    assert round(relaxation(Formulation(network_matrix(load(name))), math.inf), 2) == published
+
+
+@pytest.mark.parametrize(("nodes", "degree"), [(30, 3), (60, 6), (80, 12), (80, 30)])
+def test_taking_arcs_in_by_turns_gives_the_whole_programs_value(nodes, degree):
+    program = Formulation(network_matrix(generate(nodes, degree)))
+    rows = LinearConstraint(program.rows, program.row_lowest, program.row_highest)
+    whole = milp(program.costs, constraints=rows, bounds=Bounds(program.lowest, 1))
+    assert relaxation(program, math.inf) == pytest.approx(whole.fun, abs=1e-5)
+    assert relaxation(program, 0) is None
 
 
 def test_a_route_from_the_worker_is_given_in_the_networks_own_indices(monkeypatch):

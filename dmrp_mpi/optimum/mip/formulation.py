@@ -9,7 +9,6 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import bmat, csr_array, diags
 
 from dmrp_mpi.optimum.clock import Clock
@@ -44,16 +43,6 @@ class Formulation:
         self.costs = np.repeat([1.0, 0.0], [arcs, nodes])  # (1)
         self.lowest = np.zeros(arcs + nodes)
         self.lowest[arcs] = 1  # (8)
-
-    def relaxation(self, seconds: float) -> float | None:
-        """The linear relaxation before any of (9) is added, as in the paper's Table 4."""
-        result = milp(
-            self.costs,
-            constraints=LinearConstraint(self.rows, self.row_lowest, self.row_highest),
-            bounds=Bounds(self.lowest, 1),
-            options={"time_limit": seconds},
-        )
-        return round(float(result.fun), 6) if result.success and result.fun else None
 
     def useful_arcs(self, most_moves: int) -> NDArray[np.bool_]:
         """Arcs among which lies a shortest route, if one has at most `most_moves`."""

@@ -9,15 +9,16 @@ import threading
 from dmrp_mpi.optimum.mip.branch_and_cut import BranchAndCut, Report, whole_bound
 from dmrp_mpi.optimum.mip.formulation import Formulation
 from dmrp_mpi.optimum.mip.method import Task
+from dmrp_mpi.optimum.mip.relaxation import relaxation
 
 
 def work(task: Task, report: Report) -> None:
     formulation = Formulation(task.matrix)
     bound = task.bound
-    relaxation = formulation.relaxation(task.seconds / 2)
-    if relaxation is not None:
-        report("relaxation", relaxation)
-        bound = max(bound, whole_bound(relaxation))
+    relaxed = relaxation(formulation, task.seconds / 2)
+    if relaxed is not None:
+        report("relaxation", relaxed)
+        bound = max(bound, whole_bound(relaxed))
         report("bound", bound)
     if bound < task.moves:
         status = BranchAndCut(formulation, task.moves, report).run()
