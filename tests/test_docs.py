@@ -40,7 +40,7 @@ def test_the_tutorial(tmp_path):
     mule, script = blocks("docs/own-mule.md", "python")
     (tmp_path / "thrifty.py").write_text(mule)
     (commands,) = blocks("docs/own-mule.md", "sh")
-    assert "on 4 ranks" in shell(commands, tmp_path)
+    assert "on 4 MPI ranks" in shell(commands, tmp_path)
     assert len((tmp_path / "thrifty.jsonl").read_text().splitlines()) == 40
     succeed(None, sys.executable, "-c", script, cwd=tmp_path)
 
@@ -57,6 +57,7 @@ def test_the_api_example_prints_the_same_alone_and_on_ranks():
 @pytest.mark.parametrize(
     ("page", "made"),
     [
+        ("optimum", {"best.json"}),
         ("sweeps", {"runs.jsonl", "summary.csv"}),
         ("traces", {"race.jsonl.gz", "race.png"}),
         ("pictures", {"route.png", "walk.gif", "best.pdf"}),
