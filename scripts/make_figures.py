@@ -5,14 +5,13 @@ from pathlib import Path
 from PIL import Image
 
 import dmrp_mpi
-from dmrp_mpi.study.pictures import plot
 
 PICTURE = Path(__file__).parents[1] / "docs" / "field100.png"
 
 
 def main() -> None:
     network = dmrp_mpi.load("field100")
-    plot(network, dmrp_mpi.simulate(network, ack=True, seed=1), PICTURE)
+    dmrp_mpi.plot(network, dmrp_mpi.simulate(network, ack=True, seed=1), PICTURE)
     # Fewer pixels and colours keep the repository small.
     with Image.open(PICTURE) as drawn:
         small = drawn.convert("RGB")
