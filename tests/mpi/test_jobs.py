@@ -137,8 +137,26 @@ if not is_main_rank():
     assert float(script(2, code).stdout) == 0.02
 
 
-def test_a_launcher_from_another_mpi_is_refused():
-    done = launch(None, *DMRP, "tiny", env={"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"})
+@pytest.mark.parametrize(
+    "variables",
+    [
+        "SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0",
+        "PMI_SIZE=4 PMI_RANK=0",
+        "OMPI_COMM_WORLD_SIZE=4 OMPI_COMM_WORLD_RANK=0 PMIX_RANK=0",
+    ],
+)
+def test_a_launcher_from_another_mpi_is_refused(variables):
+    done = launch(None, *DMRP, "tiny", env=dict(pair.split("=") for pair in variables.split()))
     assert (done.returncode, done.stdout) == (2, "")
-    assert "SLURM_STEP_NUM_TASKS=4" in done.stderr
+    assert done.stderr.count("\n") == 1
+    assert variables.split()[0] in done.stderr
     assert "different MPIs" in done.stderr
+
+
+def test_the_users_thread_level_is_kept():
+    code = """
+import dmrp_mpi; dmrp_mpi.simulate("tiny")
+from mpi4py import MPI; assert MPI.Query_thread() == MPI.THREAD_FUNNELED
+"""
+    done = script(2, code, env={"MPI4PY_RC_THREAD_LEVEL": "funneled"})
+    assert done.returncode == 0, done.stderr

@@ -1,13 +1,8 @@
-"""Whether a launcher started this process, found out without loading MPI; then MPI's start."""
+"""Whether a launcher started this process, found out without loading MPI."""
 
 import os
-import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
-
-from dmrp_mpi.errors import InputError
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -62,29 +57,9 @@ def world() -> "MPI.Intracomm | None":
     if started is None:
         return _world_of_caller()
     limit_threads()
-    try:
-        with _killed_by_ctrl_c():
-            from mpi4py import MPI
-    except (ImportError, RuntimeError) as error:
-        raise InputError(
-            f"a launcher started this job ({started.variable} is set), but mpi4py found no MPI "
-            f"library: {str(error).splitlines()[0]}. Load your system's MPI, or install one with "
-            "`pip install mpich`; or leave the launcher out, to run in one process"
-        ) from None
-    size = MPI.COMM_WORLD.size
-    if started.rank >= size or started.size not in (None, size):
-        library = MPI.get_vendor()[0]
-        raise InputError(
-            f"the launcher says {started.variable}={os.environ[started.variable]}, but {library} "
-            f"sees {size} rank{'s' * (size > 1)}: the two are from different MPIs. Use the mpiexec "
-            f"of {library} (the mpich wheel's is in {os.path.dirname(sys.executable)}; under Slurm "
-            "too, use mpiexec), or `pip uninstall mpich` to use the system's MPI. "
-            "DMRP_MPI=0 runs each process on its own"
-        )
-    from dmrp_mpi.engine.mpi.failure import abort_on_uncaught_exceptions
+    from dmrp_mpi.engine.mpi.start import start_mpi
 
-    abort_on_uncaught_exceptions()
-    return MPI.COMM_WORLD
+    return start_mpi(started)
 
 
 def _world_of_caller() -> "MPI.Intracomm | None":
@@ -103,17 +78,3 @@ def _number(variable: str) -> int | None:
 
 def _in_srun_shell() -> bool:
     return "SLURM_PTY_PORT" in os.environ
-
-
-@contextmanager
-def _killed_by_ctrl_c() -> Iterator[None]:
-    """Python's handler cannot run while MPI's start waits for ranks that Ctrl-C has ended."""
-    try:
-        handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
-    except ValueError:  # Only the main thread may set handlers.
-        handler = None
-    try:
-        yield
-    finally:
-        if handler is not None:
-            signal.signal(signal.SIGINT, handler)
