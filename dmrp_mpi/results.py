@@ -1,9 +1,12 @@
 """What the commands return: frozen objects that round-trip through JSON."""
 
 import json
+import math
+import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from types import UnionType
+from typing import TYPE_CHECKING, Any, NoReturn, Self, get_args, get_origin
 
 from dmrp_mpi.errors import InputError
 
@@ -11,6 +14,7 @@ if TYPE_CHECKING:
     from dmrp_mpi.network.network import Network
 
 FORMAT = 1
+_KEYS = {"messages": ("total",), "seconds": ("protocol", "decision_mean", "decision_max")}
 
 
 class _FrozenDict(dict[str, Any]):
@@ -61,7 +65,14 @@ class _Result:
         missing = [f.name for f in fields(cls) if f.default is MISSING and f.name not in stored]
         if missing:
             raise InputError(f"not a {cls.__name__}: it lacks {', '.join(missing)}")
-        return cls(**{f.name: stored[f.name] for f in fields(cls) if f.name in stored})
+        known = [f for f in fields(cls) if f.name in stored]
+        for field in known:
+            value = stored[field.name]
+            if not _fits(value, field.type) or any(
+                k not in value for k in _KEYS.get(field.name, ())
+            ):
+                raise InputError(f"not a {cls.__name__}: {field.name} is {reprlib.repr(value)}")
+        return cls(**{f.name: stored[f.name] for f in known})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +117,20 @@ class BoundsResult(_Result):
     """The paper's lower bounds on the number of moves, by k."""
 
     bounds: Mapping[str, int]
+
+
+def _fits(value: object, annotation: Any) -> bool:
+    """Whether a value from JSON is of a field's type."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is UnionType:
+        return any(_fits(value, option) for option in arguments)
+    if origin is tuple:
+        return isinstance(value, list) and set(map(type, value)) <= {arguments[0]}
+    if origin is Mapping:
+        return isinstance(value, dict) and all(_fits(each, arguments[1]) for each in value.values())
+    if annotation is float:
+        return type(value) is int or (type(value) is float and math.isfinite(value))
+    return type(value) is annotation
 
 
 def check_format(version: object) -> None:

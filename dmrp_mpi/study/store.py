@@ -79,7 +79,8 @@ def open_store(path: str | os.PathLike[str]) -> Iterator[Store]:
 def _is_cut_short(line: bytes) -> bool:
     """Only the start of one of our own lines may be dropped. A power cut can leave zeros."""
     text = line.rstrip(b"\0")
-    return not line.endswith(b"\n") and _LINE_START.startswith(text[: len(_LINE_START)])
+    is_ours = _LINE_START.startswith(text[: len(_LINE_START)]) and text.count(_LINE_START) <= 1
+    return is_ours and not line.endswith(b"\n")
 
 
 def _lock(file: IO[bytes], path: str | os.PathLike[str]) -> None:
