@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from dmrp_mpi.results import BoundsResult, RunResult, SolveResult
     from dmrp_mpi.study.pictures import plot
 
+    __version__: str
+
 __all__ = [
     "BoundsResult",
     "CheckError",
@@ -59,15 +61,25 @@ _MODULES = {
     "study.pictures": ["plot"],
 }
 
+
+def _prepare_rank() -> None:
+    """Before numpy reads its thread limit, and before a script can fail on one rank alone."""
+    from dmrp_mpi.engine.mpi.failure import abort_on_uncaught_exceptions
+    from dmrp_mpi.engine.mpi.launcher import launch, limit_threads
+
+    if launch():
+        limit_threads()
+        abort_on_uncaught_exceptions()
+
+
 if not TYPE_CHECKING:  # A type checker should still catch a misspelt name.
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("dmrp-mpi")
         for module, names in _MODULES.items():
             if name in names:
-                from dmrp_mpi.engine.mpi.launcher import launch, limit_threads
-
-                if launch():  # Now, because numpy reads the limit as it is imported.
-                    limit_threads()
+                _prepare_rank()
                 return getattr(importlib.import_module(f"dmrp_mpi.{module}"), name)
         raise AttributeError(f"module 'dmrp_mpi' has no attribute {name!r}")
 

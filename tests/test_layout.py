@@ -56,3 +56,8 @@ def test_a_plain_run_imports_no_mpi_solver_or_plotting_library():
 def test_every_public_name_exists():
     assert [getattr(dmrp_mpi, name).__name__ for name in dmrp_mpi.__all__] == dmrp_mpi.__all__
     assert not hasattr(dmrp_mpi, "Sensor")
+
+
+def test_a_name_stands_for_its_network_everywhere():
+    assert dmrp_mpi.verify("tiny", dmrp_mpi.solve("tiny")).optimal_proved
+    assert dmrp_mpi.bounds("tiny") == dmrp_mpi.bounds(dmrp_mpi.load("tiny"))

@@ -6,6 +6,7 @@ Only rank 0 speaks, and only it has an exit status: a launcher ends the job at t
 exits with one, which could be before rank 0 has said why.
 """
 
+import errno
 import importlib
 import io
 import os
@@ -52,10 +53,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         if speaks:
             print("dmrp-mpi: interrupted", file=sys.stderr)
         return 130
-    except BrokenPipeError:
-        # As with `| head`. Python would complain again as it flushed on the way out.
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        # Python would complain again as it flushed on the way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        if error.errno == errno.EPIPE:  # As with `| head`.
+            return 141
+        print(f"dmrp-mpi: error: cannot write the output: {error.strerror}", file=sys.stderr)
+        return 2
     return status if speaks else 0
 
 
@@ -118,9 +124,9 @@ def _set_up_output() -> None:
 
 
 def _version() -> str:
-    from importlib.metadata import version
+    from dmrp_mpi import __version__
 
-    return f"dmrp-mpi {version('dmrp-mpi')}"
+    return f"dmrp-mpi {__version__}"
 
 
 def _overview() -> str:

@@ -21,7 +21,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
     network = options.load_instance(arguments.instance, arguments)
     result = bounds(network, k=arguments.k)
-    rows = [(f"LB{k}", f"{moves} moves") for k, moves in result.bounds.items()]
+    rows = [(f"LB{k}", str(moves)) for k, moves in result.bounds.items()]
+    rows.append(("moves", f"at least {max(result.bounds.values())}"))
     text = output.labelled([output.network_row(network), *rows])
     print(result.to_json() if arguments.json else text)
     return 0

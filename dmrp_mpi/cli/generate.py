@@ -5,6 +5,7 @@ import json
 
 from dmrp_mpi.cli.options import add_json, positive_number, whole_number
 from dmrp_mpi.cli.output import labelled, network_row
+from dmrp_mpi.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +41,8 @@ def execute(arguments: argparse.Namespace) -> int:
     from dmrp_mpi.network.generate import generate, write_csv
     from dmrp_mpi.results import FORMAT, network_fields
 
+    if arguments.out.lower().endswith((".gz", ".bz2", ".xz", ".zip")):
+        raise InputError(f"cannot write {arguments.out}: the file is a plain CSV, so name it .csv")
     check_writable(arguments.out)
     network = generate(
         arguments.nodes, arguments.degree, layout=arguments.layout, seed=arguments.seed

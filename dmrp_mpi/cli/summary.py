@@ -49,7 +49,7 @@ def _summary(network: Network, result: RunResult) -> str:
         source = "paper" if result.ack else "paper, mean of 10 runs"
         moves += f"  ({source}: {paper.moves:.10g})"
         messages += f"  ({source}: {paper.messages:.10g})"
-        decision += f"  (paper's Table 6: {paper.decision_time:g})"
+        decision += f"  (paper's Table 6, which gives no unit: {paper.decision_time:g})"
     mode = "with ACKs" if result.ack else "without ACKs"
     engine = "one process" if result.ranks == 1 else f"{result.ranks} MPI ranks"
     kinds = [f"{kind} {n}" for kind, n in result.messages.items() if n and kind != "total"]

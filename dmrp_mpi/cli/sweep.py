@@ -9,6 +9,8 @@ from dmrp_mpi.study.runners import Runner, with_runner
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # The usual usage puts the networks last, where --algorithm would take them for its own.
+    parser.usage = "%(prog)s INSTANCE [INSTANCE ...] --out FILE.jsonl [options]"
     options.add_instance(parser, many=True)
     parser.add_argument(
         "--algorithm", nargs="+", action="extend", metavar="NAME", help=run_options.ALGORITHMS

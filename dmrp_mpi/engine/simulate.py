@@ -2,16 +2,15 @@
 
 import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from dmrp_mpi.engine.mpi.launcher import world
 
 if TYPE_CHECKING:
-    import networkx as nx
     from mpi4py import MPI
 
     from dmrp_mpi.engine.outcome import Engine
-    from dmrp_mpi.network.network import Network
+    from dmrp_mpi.network.loading import NetworkLike
     from dmrp_mpi.protocol.strategy import Strategy
     from dmrp_mpi.results import RunResult
 
@@ -19,7 +18,7 @@ T = TypeVar("T")
 
 
 def simulate(
-    network: "Network | nx.Graph[Any] | str | os.PathLike[str]",
+    network: "NetworkLike",
     *,
     algorithm: "str | type[Strategy] | Strategy" = "num",
     ack: bool = False,
@@ -38,11 +37,10 @@ def simulate(
     def work(engine: "Engine") -> "RunResult":
         from dmrp_mpi.engine.job import make_job
         from dmrp_mpi.engine.outcome import run_job
-        from dmrp_mpi.network.loading import load
-        from dmrp_mpi.network.network import as_network
+        from dmrp_mpi.network.loading import as_network
 
         job = make_job(
-            load(network) if isinstance(network, str | os.PathLike) else as_network(network),
+            as_network(network),
             algorithm,
             ack=ack,
             seed=seed,

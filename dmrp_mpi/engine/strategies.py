@@ -2,9 +2,11 @@
 
 import importlib
 import importlib.util
+import logging
 import os
 import sys
 from types import ModuleType
+from weakref import WeakValueDictionary
 
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.protocol.algorithms import AlgCH, AlgNUM, CompleteCH
@@ -21,6 +23,9 @@ BUILT_IN: dict[str, type[Strategy]] = {
 
 Algorithm = str | type[Strategy] | Strategy
 
+_log = logging.getLogger(__name__)
+_objects_used: WeakValueDictionary[int, Strategy] = WeakValueDictionary()
+
 
 def name_of(algorithm: Algorithm) -> str:
     if isinstance(algorithm, str):
@@ -32,6 +37,13 @@ def name_of(algorithm: Algorithm) -> str:
 def strategy_for(algorithm: Algorithm) -> Strategy:
     """A new mule of the named class; an object that the caller made is used as it is."""
     if isinstance(algorithm, Strategy):
+        if id(algorithm) in _objects_used:
+            _log.warning(
+                "this %s object has walked before, and keeps what it learnt: "
+                "make a new one for each run, or pass its class",
+                type(algorithm).__name__,
+            )
+        _objects_used[id(algorithm)] = algorithm
         return algorithm
     kind = _find(algorithm) if isinstance(algorithm, str) else algorithm
     shown = algorithm if isinstance(algorithm, str) else repr(algorithm)
@@ -57,7 +69,7 @@ def _find(name: str) -> object:
     except (Exception, SystemExit) as error:
         raise StrategyError(f"cannot import {source}: {describe_exception(error)}") from error
     if not hasattr(module, class_name):
-        raise InputError(f"{source} has no {class_name}")
+        raise InputError(f"{source} has no {class_name}: it is {module!r}")
     return getattr(module, class_name)
 
 

@@ -35,7 +35,7 @@ def download(case: PaperCase) -> bytes:
         site_answered = (urllib.error.HTTPError, http.client.HTTPException, ConnectionResetError)
         if not isinstance(answer, site_answered):
             break  # the copies share one site, so waiting for the next is of no use
-    raise DownloadError(f"{site}: {'; '.join(dict.fromkeys(failures))}")
+    raise DownloadError(f"{site}/{case.copies[0].address}: {'; '.join(dict.fromkeys(failures))}")
 
 
 def _get(address: str) -> bytes | Exception:

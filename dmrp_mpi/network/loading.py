@@ -5,7 +5,7 @@ import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,11 @@ from dmrp_mpi.network.proximity import smallest_range
 from dmrp_mpi.network.readers import read_file
 from dmrp_mpi.network.readers.columns import ROLES
 from dmrp_mpi.network.readers.sites import Choices, Sites, shown, tidy_id
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+NetworkLike: TypeAlias = "Network | nx.Graph[Any] | str | os.PathLike[str]"
 
 _log = logging.getLogger(__name__)
 
@@ -57,6 +62,8 @@ def load(
     name = catalogue.NAMES.get(instance.lower()) if isinstance(instance, str) else None
     source = os.fspath(instance)
     sites = _named_sites(name, source) if name else _file_sites(source, choices)
+    if name and range not in (None, sites.range):
+        sites.warnings.append(f"the range given replaces this network's own, {sites.range}")
     hint = _degrees_hint(sites)
     try:
         network = Network.from_positions(
@@ -74,6 +81,12 @@ def load(
     for warning in filter(None, [*sites.warnings, hint]):
         _log.warning("%s: %s", source, warning)
     return network
+
+
+def as_network(network: "NetworkLike") -> Network:
+    if isinstance(network, str | os.PathLike):
+        return load(network)
+    return network if isinstance(network, Network) else Network.from_networkx(network)
 
 
 def _named_sites(name: str, typed: str) -> Sites:

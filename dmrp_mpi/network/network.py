@@ -191,7 +191,3 @@ class Network:
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
         vars(self).update(fields)
-
-
-def as_network(network: "Network | nx.Graph[Any]") -> Network:
-    return network if isinstance(network, Network) else Network.from_networkx(network)

@@ -46,10 +46,12 @@ def obtain(case: PaperCase) -> Path:
         content = download(case)
     except DownloadError as error:
         state = "damaged" if os.path.isfile(cached) else "not on this machine"
+        folder = os.path.expanduser(os.environ.get("DMRP_INSTANCES", ""))
+        absent = f" ({folder} does not exist)" if folder and not os.path.isdir(folder) else ""
         raise InputError(
-            f"{case.name}'s file is {state}, and the download failed ({error}). "
-            f"Put {case.file} in {cached.parent} or in the folder that DMRP_INSTANCES names; "
-            "`dmrp-mpi instances --download` fetches it where there is internet. "
+            f"{case.name}'s file is {state}, and the download failed ({error}). Fetch {case.file} "
+            f"on a machine with internet, and put it in {cached.parent} or in the folder that "
+            f"DMRP_INSTANCES names{absent}. "
             "The embedded network field100 works now"
         ) from None
     try:

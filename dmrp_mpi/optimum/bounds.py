@@ -3,19 +3,16 @@
 import logging
 from collections.abc import Iterator
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.network import Network, as_network
+from dmrp_mpi.network.loading import NetworkLike, as_network
+from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.graph import Matrix, depths, network_matrix
 from dmrp_mpi.results import BoundsResult, network_fields
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 _log = logging.getLogger(__name__)
 
@@ -25,7 +22,7 @@ _ALWAYS_ALLOWED = 3
 _SLOW_NANOSECONDS = 2e9
 
 
-def bounds(network: "Network | nx.Graph[Any]", *, k: int = 3) -> BoundsResult:
+def bounds(network: NetworkLike, *, k: int = 3) -> BoundsResult:
     """Lemma 4's bound for 1, 2, ..., `k` sensors; the first is Lemma 3's.
 
     The sensors are those farthest from the base, the lowest index first on a tie, and their

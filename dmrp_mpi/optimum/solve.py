@@ -2,10 +2,10 @@
 
 import logging
 from numbers import Real
-from typing import TYPE_CHECKING, Any
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.network import Network, as_network
+from dmrp_mpi.network.loading import NetworkLike, as_network
+from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, METHODS, cds, exact
 from dmrp_mpi.optimum.best import Best
 from dmrp_mpi.optimum.clock import Clock, OutOfTime
@@ -14,14 +14,11 @@ from dmrp_mpi.optimum.mip import method as mip
 from dmrp_mpi.optimum.parts import split
 from dmrp_mpi.results import SolveResult, route_fields
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 _log = logging.getLogger(__name__)
 
 
 def solve(
-    network: "Network | nx.Graph[Any]",
+    network: NetworkLike,
     *,
     method: str = "exact",
     time_limit: float = DEFAULT_TIME_LIMIT,

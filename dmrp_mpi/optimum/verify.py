@@ -4,16 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dmrp_mpi.errors import CheckError
-from dmrp_mpi.network.network import Network, as_network
+from dmrp_mpi.network.loading import NetworkLike, as_network
+from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.verify_claims import claims_of
 from dmrp_mpi.optimum.verify_proof import moves_needed
 from dmrp_mpi.results import RunResult, SolveResult
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 # A proof is checked on a networkx graph, which takes about 600 bytes an edge.
 _MOST_EDGES = 4_000_000
@@ -29,9 +27,7 @@ class Verdict:
     note: str
 
 
-def verify(
-    network: "Network | nx.Graph[Any]", result: RunResult | SolveResult | Mapping[str, Any]
-) -> Verdict:
+def verify(network: NetworkLike, result: RunResult | SolveResult | Mapping[str, Any]) -> Verdict:
     """Check that a result's route is a closed walk that serves everyone, and its other claims.
 
     Raises CheckError for a false claim, and InputError for something that is no result. A bound
@@ -56,13 +52,19 @@ def _name(network: Network, node: int) -> str:
 
 
 def _check_network(network: Network, claims: Mapping[str, Any]) -> None:
-    for key in ("nodes", "edges", "base", "range", "fingerprint"):
+    for key in ("nodes", "range", "edges", "base", "fingerprint"):
         actual = getattr(network, key)
         if key in claims and not _agrees(claims[key], actual):
             raise CheckError(
                 f"the result is for another network: it has {key} {claims[key]}, "
-                f"and {network.name} as read here has {actual}"
+                f"and {network.name} as read here has {actual}{_advice(network, key, claims[key])}"
             )
+
+
+def _advice(network: Network, key: str, claimed: Any) -> str:
+    if key == "base" and 0 <= claimed < network.nodes:
+        return f" (as indices); if that is meant, give --base {network.ids[claimed]}"
+    return f"; if that is meant, give --range {claimed}" if key == "range" else ""
 
 
 def _agrees(claimed: Any, actual: Any) -> bool:

@@ -84,7 +84,7 @@ def _frames(scene: Scene, times: list[float]) -> Iterator[Image.Image]:
         disc.set_center(place)
         status.set_text(
             f"move {move:,} of {len(stops) - 1:,}: "
-            f"{np.count_nonzero(when <= move):,} of {network.nodes:,} served"
+            f"{np.count_nonzero(when <= move) - 1:,} of {network.nodes - 1:,} sensors served"
         )
         canvas.restore_region(background)
         for artist in moving + (at_the_end if time == times[-1] else []):

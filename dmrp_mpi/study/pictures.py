@@ -2,16 +2,14 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import atomic_path, check_writable
 from dmrp_mpi.results import RunResult, SolveResult
 
 if TYPE_CHECKING:
-    import networkx as nx
-
-    from dmrp_mpi.network.network import Network
+    from dmrp_mpi.network.loading import NetworkLike
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".gif")
 
@@ -24,7 +22,7 @@ def check_picture_path(path: str | os.PathLike[str]) -> None:
 
 
 def plot(
-    network: "Network | nx.Graph[Any]",
+    network: "NetworkLike",
     result: RunResult | SolveResult,
     path: str | os.PathLike[str],
 ) -> None:
@@ -32,7 +30,7 @@ def plot(
     check_picture_path(path)
     if not isinstance(result, RunResult | SolveResult):
         raise InputError(f"only a result with a route can be drawn, not {type(result).__name__}")
-    from dmrp_mpi.network.network import as_network
+    from dmrp_mpi.network.loading import as_network
     from dmrp_mpi.study.animation import save_animation
     from dmrp_mpi.study.scene import Scene, own_style
     from dmrp_mpi.study.still import save_still

@@ -77,7 +77,7 @@ def _in_turn(engine: "Engine | None", runs: Sequence[Run]) -> Results:
 
 def _on_cores(workers: int, runs: Sequence[Run]) -> Results:
     import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
     workers = min(workers, len(runs))
     if workers <= 1:
@@ -87,6 +87,11 @@ def _on_cores(workers: int, runs: Sequence[Run]) -> Results:
     with ProcessPoolExecutor(workers, initializer=_start_worker) as executor:
         try:
             yield from _pooled(executor, workers, runs)
+        except BrokenExecutor:
+            raise InputError(
+                "a worker process died, as when memory runs out. The finished runs are kept, "
+                "and the same command goes on from them; fewer --jobs need less memory"
+            ) from None
         except BaseException:  # Or the executor would wait for runs that nobody will store.
             for worker in set(multiprocessing.active_children()) - others:
                 worker.terminate()

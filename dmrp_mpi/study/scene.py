@@ -150,6 +150,9 @@ class Scene:
 def finish_layout(figure: Figure) -> None:
     """Add the legend and fix the layout, so that places on the page are final."""
     legend = figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    if legend.get_window_extent().width > 0.98 * figure.bbox.width:
+        legend.remove()
+        legend = figure.legend(loc="outside lower center", ncols=3, frameon=False)
     for handle in legend.legend_handles:
         if isinstance(handle, Line2D):
             handle.set_markersize(float(np.clip(handle.get_markersize(), 5, 9)))

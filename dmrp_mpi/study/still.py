@@ -1,6 +1,7 @@
 """The still picture: the network, the dominators and the numbered route."""
 
 from itertools import pairwise
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -94,15 +95,18 @@ def _draw_coloured_line(scene: Scene, figure: Figure, axes: Axes) -> None:
     line.set(clim=(0, moves), rasterized=moves > MOST_VECTOR_MARKS)
     axes.add_collection(line, autolim=False)
     figure.set_figwidth(figure.get_figwidth() + 1)
-    figure.colorbar(line, ax=axes, label="move", shrink=0.7, aspect=35)
+    figure.colorbar(line, ax=axes, label="move that first uses the link", shrink=0.7, aspect=35)
 
 
 def _label(scene: Scene, axes: Axes, short: bool) -> None:
     """Number the stops, and name the nodes of a small network, wherever there is room."""
     route = scene.route.tolist()
-    stride = 1 if short else _round_number(len(route) / _NUMBERS_ON_A_LONG_ROUTE)
+    numbered = list(range(len(route)))
+    if not short:  # Only on a first visit does the line's colour agree with the number.
+        firsts = np.sort(np.unique(scene.route, return_index=True)[1]).tolist()
+        numbered = firsts[:: ceil(len(firsts) / _NUMBERS_ON_A_LONG_ROUTE)]
     arrivals: dict[int, list[str]] = {}
-    for move in range(0, len(route), stride):
+    for move in numbered:
         arrivals.setdefault(route[move], []).append(str(move))
     taken = _marks_to_keep_clear(scene, axes) if short else []
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
@@ -132,8 +136,3 @@ def _place(axes: Axes, taken: list[Bbox], text: str, point: Any, **style: Any) -
             taken.append(extent)
             return
         label.remove()
-
-
-def _round_number(least: float) -> int:
-    power = 10 ** int(np.log10(least))
-    return next(int(step * power) for step in (1, 2, 5, 10) if step * power >= least)

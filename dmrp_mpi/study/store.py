@@ -1,6 +1,7 @@
 """A sweep's file: one result a line, only ever appended to."""
 
 import errno
+import json
 import os
 import sys
 from collections.abc import Iterator
@@ -79,8 +80,13 @@ def open_store(path: str | os.PathLike[str]) -> Iterator[Store]:
 def _is_cut_short(line: bytes) -> bool:
     """Only the start of one of our own lines may be dropped. A power cut can leave zeros."""
     text = line.rstrip(b"\0")
-    is_ours = _LINE_START.startswith(text[: len(_LINE_START)]) and text.count(_LINE_START) <= 1
-    return is_ours and not line.endswith(b"\n")
+    if line.endswith(b"\n") or not _LINE_START.startswith(text[: len(_LINE_START)]):
+        return False
+    try:
+        json.JSONDecoder().raw_decode(text.decode(errors="replace"))
+    except (ValueError, RecursionError):
+        return True
+    return False  # It starts with a whole object, such as another command's result.
 
 
 def _lock(file: IO[bytes], path: str | os.PathLike[str]) -> None:

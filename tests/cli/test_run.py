@@ -1,7 +1,9 @@
 import json
+import os
+import subprocess
 
 import pytest
-from jobs import TESTS
+from jobs import DMRP, TESTS
 from support import dmrp, needs_paper_files
 
 
@@ -66,3 +68,11 @@ def test_a_trace_replays_from_the_command_line_and_a_cut_one_gives_status_3(tmp_
     assert "most" in dmrp("replay", trace, "--per-sensor").stdout
     trace.write_bytes(trace.read_bytes()[:-2000])
     assert dmrp("replay", trace).returncode == 3
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_behind_standard_output_gives_one_message():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([*DMRP, "tiny"], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "cannot write the output" in done.stderr

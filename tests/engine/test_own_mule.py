@@ -96,3 +96,12 @@ def test_a_mule_sees_its_own_surroundings_and_cannot_reach_the_network():
     for thing in held:
         assert not isinstance(thing, Network | np.ndarray)
         held += [part for part in gc.get_referents(thing) if not isinstance(part, type)]
+
+
+def test_an_object_that_walks_again_earns_a_warning(caplog):
+    mule = mules.Greedy()
+    for algorithm in (mule, mules.Greedy(), mules.Greedy(), mules.Greedy):
+        simulate("tiny", algorithm=algorithm)
+    assert not caplog.messages
+    simulate("tiny", algorithm=mule)
+    assert "Greedy object has walked before" in caplog.text

@@ -160,3 +160,14 @@ from mpi4py import MPI; assert MPI.Query_thread() == MPI.THREAD_FUNNELED
 """
     done = script(2, code, env={"MPI4PY_RC_THREAD_LEVEL": "funneled"})
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("first", ["", "from mpi4py import MPI"])
+def test_a_script_that_fails_on_one_rank_before_it_simulates_ends_the_job(first):
+    code = f"""{first}
+import dmrp_mpi
+dmrp_mpi.simulate(dmrp_mpi.load("typo.csv") if dmrp_mpi.is_main_rank() else None)
+"""
+    done = script(3, code, timeout=60)
+    assert done.returncode != 0
+    assert done.stderr.count("neither a file nor") == 1

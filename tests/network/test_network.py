@@ -15,7 +15,8 @@ from scipy.cluster.hierarchy import linkage
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import adjacency, limits, proximity
-from dmrp_mpi.network.network import Network, as_network
+from dmrp_mpi.network.loading import as_network
+from dmrp_mpi.network.network import Network
 
 LINE = [(0, 0), (3, 4), (6, 8)]
 METRES_A_DEGREE = 111_195.08

@@ -251,3 +251,13 @@ def test_the_range_column_is_used_unless_a_range_is_given(read):
     assert read("x,y,range\n0,0,5\n3,4,\n", range=None).range == 5
     assert read("x,y,range\n0,0,near\n3,4,far\n", range=7).range == 7
     assert read("x,y,radius\n0,0,6\n3,4,6\n", range=None, columns="range=radius").range == 6
+
+
+@pytest.mark.parametrize("first", ["gw,,", "gw,NA,NA", "gw,n/a,", "gw,?,-", "gw,#REF!,#REF!"])
+def test_a_first_row_without_its_coordinates_is_not_taken_for_a_header(read, first):
+    with pytest.raises(InputError, match=r"line 1: .* is a broken or cut-off row"):
+        read(f"{first}\nb,1,1\nc,2,2\n", columns="id=1,x=2,y=3")
+
+
+def test_a_comment_as_wide_as_the_rows_is_not_taken_for_a_header(read):
+    assert read("#my sensors\n0.5 1\n1.5 1\n").nodes == 2

@@ -93,7 +93,15 @@ def test_a_full_disk_is_named_and_the_sweep_goes_on_afterwards(out):
     assert seeds_in(out) == list(range(10))
 
 
-@pytest.mark.parametrize("content", ["my notes", "x,y\n1,2\n", '{"format": 2, "instance": "a"}\n'])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "my notes",
+        "x,y\n1,2\n",
+        '{"format": 2, "instance": "a"}\n',
+        '{"format": 1, "instance": "a", "method": "exact"}',
+    ],
+)
 def test_a_file_that_is_not_a_sweep_is_left_alone(out, content):
     out.write_text(content)
     done = dmrp("sweep", "tiny", "--out", out)
@@ -154,3 +162,11 @@ def test_the_interval_is_students():
 def test_text_that_a_spreadsheet_would_interpret_is_marked(text):
     [row] = csv.reader(io.StringIO(as_csv([[text, "kro100", "market", -1.5]])))
     assert row == [f"'{text}", "kro100", "market", "-1.5"]
+
+
+def test_a_worker_that_is_killed_is_reported_in_one_line(out):
+    done = launch(
+        None, *DMRP, "sweep", "tiny", "--algorithm", "mules:Killer", "--jobs", 2, "--out", out
+    )
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "a worker process died" in done.stderr

@@ -1,14 +1,13 @@
 """One rank's failure ends the whole job, so that nobody waits for it for ever."""
 
 import os
+import signal
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import TracebackType
 from typing import NoReturn
-
-from mpi4py import MPI
 
 from dmrp_mpi.errors import InputError
 
@@ -25,6 +24,8 @@ def aborting_on_failure() -> Iterator[None]:
 
 
 def _abort_job(error: BaseException) -> NoReturn:
+    from mpi4py import MPI
+
     world = MPI.COMM_WORLD
     interrupted = isinstance(error, KeyboardInterrupt)
     try:
@@ -55,7 +56,14 @@ def abort_on_uncaught_exceptions() -> None:
 
 
 def _hook(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    if MPI.Is_finalized():
-        sys.__excepthook__(kind, error, trace)
-    else:
+    mpi = sys.modules.get("mpi4py.MPI")
+    started = mpi is not None and mpi.Is_initialized()
+    if mpi and started and not mpi.Is_finalized():
         _abort_job(error)
+    sys.__excepthook__(kind, error, trace)
+    if not started:
+        # MPICH's launcher heeds only a signal now, and the others would wait in MPI's start.
+        sys.stderr.flush()
+        sys.stdout.flush()
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGTERM)

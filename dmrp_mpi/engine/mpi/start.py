@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from dmrp_mpi.engine.mpi.failure import abort_on_uncaught_exceptions
 from dmrp_mpi.engine.mpi.launcher import Launch
 from dmrp_mpi.errors import InputError
 
@@ -31,8 +32,6 @@ def start_mpi(started: Launch) -> "MPI.Intracomm":
     size = MPI.COMM_WORLD.size
     if started.rank >= size or started.size not in (None, size):
         raise _mismatch(started, f"sees {size} rank{'s' * (size > 1)}")
-    from dmrp_mpi.engine.mpi.failure import abort_on_uncaught_exceptions
-
     abort_on_uncaught_exceptions()
     return MPI.COMM_WORLD
 

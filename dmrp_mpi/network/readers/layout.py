@@ -15,6 +15,7 @@ from dmrp_mpi.network.readers.sites import LineError, shown
 _LINES_SEARCHED = 200
 _ROWS_SAMPLED = 50
 _LONGEST_LINE = 100_000
+_GAP = re.compile(r"\W*|#?n/?a|nan|null|none|missing|unknown|#.*[!?]", re.IGNORECASE)
 
 NAME_COLUMNS = "name them with --columns, as in --columns id=1,x=2,y=3"
 
@@ -166,22 +167,30 @@ def _without_header(top: list[Line], lines: list[str], columns_given: bool) -> L
     for number, cells in table:
         if number >= start:
             break
-        if _numbers(cells) and (
-            is_number(cells[0]) or len(cells) == width or not is_number(first_row[0])
+        # A title may be as wide as the table, by its words or by a spreadsheet's padding.
+        set_apart = is_blank(lines[number]) and (separator == SPACES or not any(cells[1:]))
+        padded = not any(cells[1:]) and is_number(first_row[0])
+        may_be_header = len(cells) == width and not set_apart and not padded
+        if (may_be_header and _lacks_values(cells, first_row)) or (
+            _numbers(cells)
+            and (is_number(cells[0]) or len(cells) == width or not is_number(first_row[0]))
         ):
             raise LineError(
                 number,
                 f"{shown(lines[number - 1])} is a broken or cut-off row, or a title: "
                 "mend it, or start it with '# '",
             )
-        # A title may be as wide as the table, by its words or by a spreadsheet's padding.
-        set_apart = is_blank(lines[number]) and (separator == SPACES or not any(cells[1:]))
-        padded = not any(cells[1:]) and is_number(first_row[0])
-        if len(cells) == width and not set_apart and not padded:
+        if may_be_header and not cells[0].startswith("#"):
             layout.header, layout.header_line = cells, number
     if layout.header is None:
         _refuse_numbered_header(start, first_row, [cells for _, cells in numeric[1:]])
     return layout
+
+
+def _lacks_values(cells: list[str], row: list[str]) -> bool:
+    """Whether a line has gaps, not names, wherever a row has numbers."""
+    above_numbers = (cell for cell, below in zip(cells, row, strict=False) if is_number(below))
+    return all(map(_GAP.fullmatch, above_numbers))
 
 
 def _numeric_share(rows: list[Line], separator: str) -> float:
