@@ -50,6 +50,7 @@ bench: $(VENV)/.installed-dev
 clean:
 	rm -rf .venv .venv-system .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
+# An editable install has no bytecode, and each rank would compile the package for itself.
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: name it, as in `make run PYTHON=python3.12`")'
 	$(PYTHON) -m venv $(VENV)

@@ -53,6 +53,11 @@ def test_a_plain_run_imports_no_mpi_solver_or_plotting_library():
     assert not loaded & {"mpi4py", "pyscipopt", "matplotlib", "networkx", "scipy"}
 
 
+def test_parsing_a_solvers_arguments_imports_nothing_heavy():
+    loaded = modules_after("import dmrp_mpi.cli.solve, dmrp_mpi.cli.bounds, dmrp_mpi.cli.verify")
+    assert not loaded & {"numpy", "scipy", "networkx", "pyscipopt"}
+
+
 def test_every_public_name_exists():
     assert [getattr(dmrp_mpi, name).__name__ for name in dmrp_mpi.__all__] == dmrp_mpi.__all__
     assert not hasattr(dmrp_mpi, "Sensor")

@@ -83,7 +83,7 @@ def _dispatch(argv: list[str], speaks: bool) -> int:
 
 
 def _run(argv: list[str], engine: "Engine") -> int:
-    """On rank 0 alone: a hundred parsers would take longer than the run."""
+    """On rank 0 alone: a parser on every rank would slow the start of a large job."""
     return int(_module("run").execute(_parse("run", argv), engine))
 
 

@@ -61,7 +61,8 @@ def nodes(values: Any, count: int) -> NDArray[np.intp]:
 
 def positions(value: Any, geographic: bool) -> Points:
     try:
-        if np.iscomplexobj(value) or np.ma.is_masked(value):
+        # Nothing is masked until numpy.ma is imported, and importing it would slow every run.
+        if np.iscomplexobj(value) or ("numpy.ma" in sys.modules and np.ma.is_masked(value)):
             raise ValueError("some are complex or masked")
         points = np.array(value, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:

@@ -22,8 +22,8 @@ def cache_folder() -> Path:
 
 def find(case: PaperCase) -> Path | None:
     """A sound copy of the case's file. A damaged one in the cache counts as absent."""
-    if folder := os.environ.get("DMRP_INSTANCES"):
-        own = Path(os.path.expanduser(folder), case.file)
+    if folder := _users_folder():
+        own = Path(folder, case.file)
         if os.path.isfile(own):
             if not _is_sound(own, case):
                 raise InputError(
@@ -46,7 +46,7 @@ def obtain(case: PaperCase) -> Path:
         content = download(case)
     except DownloadError as error:
         state = "damaged" if os.path.isfile(cached) else "not on this machine"
-        folder = os.path.expanduser(os.environ.get("DMRP_INSTANCES", ""))
+        folder = _users_folder()
         absent = f" ({folder} does not exist)" if folder and not os.path.isdir(folder) else ""
         raise InputError(
             f"{case.name}'s file is {state}, and the download failed ({error}). Fetch {case.file} "
@@ -65,6 +65,10 @@ def obtain(case: PaperCase) -> Path:
         scratch.write_bytes(content)
     _log.info("downloaded %s (W. K. Mennell, 2009) to %s", case.file, cached.parent)
     return cached
+
+
+def _users_folder() -> str:
+    return os.path.expanduser(os.environ.get("DMRP_INSTANCES", ""))
 
 
 def _is_sound(path: Path, case: PaperCase) -> bool:

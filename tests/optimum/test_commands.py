@@ -1,9 +1,9 @@
 import json
 import signal
 import subprocess
-import sys
 
 import pytest
+from jobs import DMRP
 from support import dmrp
 
 from dmrp_mpi.network.generate import generate, write_csv
@@ -77,7 +77,7 @@ def test_ctrl_c_gives_the_best_so_far(method, tmp_path):
     network = generate(500, 10)
     write_csv(network, tmp_path / "field.csv")
     with subprocess.Popen(
-        [sys.executable, "-m", "dmrp_mpi", "solve", "field.csv", "--method", method, "--json"],
+        [*DMRP, "solve", "field.csv", "--method", method, "--json"],
         cwd=tmp_path,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
@@ -93,11 +93,3 @@ def test_ctrl_c_gives_the_best_so_far(method, tmp_path):
     assert "Interrupted" in notes
     assert "Traceback" not in notes
     assert verify(network, result).moves == result["moves"]
-
-
-def test_parsing_the_arguments_imports_nothing_heavy():
-    code = (
-        "import sys, dmrp_mpi.cli.solve, dmrp_mpi.cli.bounds, dmrp_mpi.cli.verify;"
-        "print({'numpy', 'scipy', 'networkx', 'pyscipopt'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

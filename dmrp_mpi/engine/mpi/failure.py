@@ -57,13 +57,14 @@ def abort_on_uncaught_exceptions() -> None:
 
 def _hook(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     mpi = sys.modules.get("mpi4py.MPI")
-    started = mpi is not None and mpi.Is_initialized()
-    if mpi and started and not mpi.Is_finalized():
-        _abort_job(error)
-    sys.__excepthook__(kind, error, trace)
-    if not started:
+    if mpi is None or not mpi.Is_initialized():
+        sys.__excepthook__(kind, error, trace)
         # MPICH's launcher heeds only a signal now, and the others would wait in MPI's start.
         sys.stderr.flush()
         sys.stdout.flush()
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.raise_signal(signal.SIGTERM)
+    elif mpi.Is_finalized():
+        sys.__excepthook__(kind, error, trace)
+    else:
+        _abort_job(error)

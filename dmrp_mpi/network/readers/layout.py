@@ -171,10 +171,11 @@ def _without_header(top: list[Line], lines: list[str], columns_given: bool) -> L
         set_apart = is_blank(lines[number]) and (separator == SPACES or not any(cells[1:]))
         padded = not any(cells[1:]) and is_number(first_row[0])
         may_be_header = len(cells) == width and not set_apart and not padded
-        if (may_be_header and _lacks_values(cells, first_row)) or (
-            _numbers(cells)
-            and (is_number(cells[0]) or len(cells) == width or not is_number(first_row[0]))
-        ):
+        lost_some_numbers = _numbers(cells) and (
+            is_number(cells[0]) or len(cells) == width or not is_number(first_row[0])
+        )
+        lost_all_numbers = may_be_header and _lacks_values(cells, first_row)
+        if lost_some_numbers or lost_all_numbers:
             raise LineError(
                 number,
                 f"{shown(lines[number - 1])} is a broken or cut-off row, or a title: "
