@@ -72,7 +72,8 @@ def _dispatch(argv: list[str], speaks: bool) -> int:
             print(text, file=sys.stdout if argv else sys.stderr)
         return 0 if argv else 2
     name = argv[0] if argv[0] in _COMMANDS else "run"
-    wants_help = not {"-h", "--help"}.isdisjoint(argv)
+    flags = argv[: argv.index("--")] if "--" in argv else argv
+    wants_help = not {"-h", "--help"}.isdisjoint(flags)
     if speaks:
         _set_up_output()
     elif wants_help or name not in _USE_ALL_RANKS:

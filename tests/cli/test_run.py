@@ -76,3 +76,8 @@ def test_a_full_disk_behind_standard_output_gives_one_message():
         done = subprocess.run([*DMRP, "tiny"], stdout=full, stderr=subprocess.PIPE, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert "cannot write the output" in done.stderr
+
+
+def test_after_two_dashes_a_help_flag_is_a_files_name(tmp_path):
+    (tmp_path / "-h").write_text("x,y,range\n0,0,1\n1,0,1\n")
+    assert json.loads(dmrp("run", "--json", "--", "-h", cwd=tmp_path).stdout)["nodes"] == 2
