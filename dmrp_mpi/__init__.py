@@ -15,12 +15,12 @@ if TYPE_CHECKING:
     from dmrp_mpi.network.generate import generate
     from dmrp_mpi.network.loading import load
     from dmrp_mpi.network.network import Network
-    from dmrp_mpi.optimum.bounds import bounds
+    from dmrp_mpi.optimum.bounds.lemmas import bounds
     from dmrp_mpi.optimum.solve import solve
-    from dmrp_mpi.optimum.verify import verify
+    from dmrp_mpi.optimum.verifier.verify import verify
     from dmrp_mpi.protocol.strategy import Stop, Strategy
     from dmrp_mpi.results import BoundsResult, RunResult, SolveResult
-    from dmrp_mpi.study.pictures import plot
+    from dmrp_mpi.study.pictures.plot import plot
 
     __version__: str
 
@@ -53,12 +53,12 @@ _MODULES = {
     "network.generate": ["generate"],
     "network.loading": ["load"],
     "network.network": ["Network"],
-    "optimum.bounds": ["bounds"],
+    "optimum.bounds.lemmas": ["bounds"],
     "optimum.solve": ["solve"],
-    "optimum.verify": ["verify"],
+    "optimum.verifier.verify": ["verify"],
     "protocol.strategy": ["Stop", "Strategy"],
     "results": ["BoundsResult", "RunResult", "SolveResult"],
-    "study.pictures": ["plot"],
+    "study.pictures.plot": ["plot"],
 }
 
 

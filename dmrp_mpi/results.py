@@ -1,10 +1,11 @@
 """What the commands return: frozen objects that round-trip through JSON."""
 
 import json
-import math
 import reprlib
+import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, field, fields
+from numbers import Integral
 from types import UnionType
 from typing import TYPE_CHECKING, Any, NoReturn, Self, get_args, get_origin
 
@@ -13,8 +14,23 @@ from dmrp_mpi.errors import InputError
 if TYPE_CHECKING:
     from dmrp_mpi.network.network import Network
 
+# A file has the oldest format that can hold it: 1 if it has none of the fields added since.
 FORMAT = 1
-_KEYS = {"messages": ("total",), "seconds": ("protocol", "decision_mean", "decision_max")}
+LATEST_FORMAT = 2
+_KEYS = {
+    "messages": ("total",),
+    "lost": ("total",),
+    "seconds": ("protocol", "decision_mean", "decision_max"),
+    "energy": ("total", "max", "tours"),
+    "tour": ("seconds", "wait_mean", "wait_max", "airtime"),
+}
+_HEADLINE = (
+    *("instance", "algorithm", "parameters", "ack", "seed", "settings", "method"),
+    *("moves", "rounds", "lower_bound", "optimal", "bounds", "unserved"),
+)
+_BRIEF = reprlib.Repr()
+_BRIEF.maxdict, _BRIEF.maxtuple, _BRIEF.maxstring, _BRIEF.maxlevel = 12, 8, 60, 2
+_BRIEF.repr__FrozenDict = _BRIEF.repr_dict  # type: ignore[attr-defined]
 
 
 class _FrozenDict(dict[str, Any]):
@@ -32,7 +48,20 @@ class _FrozenDict(dict[str, Any]):
         return _FrozenDict, (dict(self),)
 
 
-@dataclass(frozen=True, kw_only=True)
+def _added() -> Any:
+    """A field of format 2. It is left out of the JSON unless its option was given."""
+    return field(default=None, metadata={"format": 2})
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return _FrozenDict({key: _frozen(each) for key, each in value.items()})
+    if isinstance(value, list | tuple) and value and isinstance(value[0], list | Mapping):
+        return tuple(map(_frozen, value))
+    return tuple(value) if isinstance(value, list) else value
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class _Result:
     instance: str
     nodes: int
@@ -40,17 +69,40 @@ class _Result:
     range: float | None
     base: int
     fingerprint: str
+    settings: Mapping[str, Any] | None = _added()
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if isinstance(value, list):
-                object.__setattr__(self, name, tuple(value))
-            elif isinstance(value, Mapping):
-                object.__setattr__(self, name, _FrozenDict(value))
+            object.__setattr__(self, name, _frozen(value))
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={_BRIEF.repr(value)}" for name, value in self._headline().items())
+        return f"<{type(self).__name__} {', '.join(shown)}>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        rows = "".join(
+            f'<tr><th>{name}</th><td style="text-align:left">{escape(_BRIEF.repr(value))}</td></tr>'
+            for name, value in self._stored().items()
+            if value is not None
+        )
+        return f"<table><caption>{type(self).__name__}</caption>{rows}</table>"
+
+    def _headline(self) -> dict[str, Any]:
+        stored = self._stored()
+        return {name: stored[name] for name in _HEADLINE if stored.get(name) not in (None, ())}
+
+    def _stored(self) -> dict[str, Any]:
+        """The fields of format 1, then those added since that are in use."""
+        named = [(f.name, getattr(self, f.name), f.metadata) for f in fields(self)]
+        added = {name: value for name, value, since in named if since and value is not None}
+        first = {name: value for name, value, since in named if not since}
+        return {"format": LATEST_FORMAT if added else FORMAT, **first, **added}
 
     def to_json(self) -> str:
         """One line of JSON: what `--json` prints."""
-        return json.dumps({"format": FORMAT, **vars(self)}, allow_nan=False)
+        return json.dumps(self._stored(), allow_nan=False)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
@@ -66,16 +118,15 @@ class _Result:
         if missing:
             raise InputError(f"not a {cls.__name__}: it lacks {', '.join(missing)}")
         known = [f for f in fields(cls) if f.name in stored]
-        for field in known:
-            value = stored[field.name]
-            if not _fits(value, field.type) or any(
-                k not in value for k in _KEYS.get(field.name, ())
-            ):
-                raise InputError(f"not a {cls.__name__}: {field.name} is {reprlib.repr(value)}")
+        for each in known:
+            value = stored[each.name]
+            keys = () if value is None else _KEYS.get(each.name, ())
+            if not fits(value, each.type) or any(key not in value for key in keys):
+                raise InputError(f"not a {cls.__name__}: {each.name} is {reprlib.repr(value)}")
         return cls(**{f.name: stored[f.name] for f in known})
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class _RouteResult(_Result):
     route: tuple[int, ...]
     route_ids: tuple[str, ...]
@@ -83,7 +134,7 @@ class _RouteResult(_Result):
     distance: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class RunResult(_RouteResult):
     """One simulated walk of the mule."""
 
@@ -94,13 +145,22 @@ class RunResult(_RouteResult):
     unserved: tuple[int, ...]
     messages: Mapping[str, int]
     payload_bytes: int
-    stale_replies: int
+    stale_replies: int | None
     seconds: Mapping[str, float]
     sent: tuple[int, ...] | None = None
     received: tuple[int, ...] | None = None
+    parameters: Mapping[str, Any] | None = _added()
+    routes: tuple[tuple[int, ...], ...] | None = _added()
+    rounds: int | None = _added()
+    lost: Mapping[str, int] | None = _added()
+    dead: tuple[int, ...] | None = _added()
+    energy: Mapping[str, float | None] | None = _added()
+    joules: tuple[float, ...] | None = _added()
+    tour: Mapping[str, float | None] | None = _added()
+    served_at: tuple[float | None, ...] | None = _added()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class SolveResult(_RouteResult):
     """The best route found with a view of the whole network, and how good it is."""
 
@@ -110,32 +170,41 @@ class SolveResult(_RouteResult):
     gap: float
     witnesses: tuple[int, ...]
     relaxation: float | None = None
+    cuts: Mapping[str, Any] | None = _added()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class BoundsResult(_Result):
     """The paper's lower bounds on the number of moves, by k."""
 
     bounds: Mapping[str, int]
+    rounds: int | None = _added()
 
 
-def _fits(value: object, annotation: Any) -> bool:
-    """Whether a value from JSON is of a field's type."""
+def fits(value: Any, annotation: Any) -> bool:
+    """Whether a stored value is of a field's type."""
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is UnionType:
-        return any(_fits(value, option) for option in arguments)
+        return any(fits(value, option) for option in arguments)
     if origin is tuple:
-        return isinstance(value, list) and set(map(type, value)) <= {arguments[0]}
+        if not isinstance(value, list | tuple):
+            return False
+        exact = arguments[0] in (int, str) and set(map(type, value)) <= {arguments[0]}
+        return exact or all(fits(each, arguments[0]) for each in value)
     if origin is Mapping:
-        return isinstance(value, dict) and all(_fits(each, arguments[1]) for each in value.values())
+        return isinstance(value, dict) and all(fits(each, arguments[1]) for each in value.values())
+    if annotation is int:
+        return isinstance(value, Integral) and not isinstance(value, bool)
     if annotation is float:
-        return type(value) is int or (type(value) is float and math.isfinite(value))
-    return type(value) is annotation
+        return (fits(value, int) or isinstance(value, float)) and abs(value) <= sys.float_info.max
+    return annotation is Any or isinstance(value, annotation)
 
 
 def check_format(version: object) -> None:
-    if version != FORMAT or isinstance(version, bool):
-        raise InputError(f"format {version!r} is unknown; this release reads format {FORMAT}")
+    if version not in range(1, LATEST_FORMAT + 1) or isinstance(version, bool):
+        raise InputError(
+            f"format {version!r:.40} is unknown; this release reads formats 1 to {LATEST_FORMAT}"
+        )
 
 
 def network_fields(network: "Network") -> dict[str, Any]:
@@ -147,6 +216,7 @@ def network_fields(network: "Network") -> dict[str, Any]:
         "range": network.range,
         "base": network.base,
         "fingerprint": network.fingerprint,
+        **({"settings": dict(network.reading)} if network.reading else {}),
     }
 
 

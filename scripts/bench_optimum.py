@@ -19,7 +19,7 @@ from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum import METHODS
 from dmrp_mpi.optimum.solve import solve
-from dmrp_mpi.optimum.verify import verify
+from dmrp_mpi.optimum.verifier.verify import verify
 from dmrp_mpi.results import SolveResult
 
 Maker = Callable[[], Network]

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from dmrp_mpi.optimum.bounds import bounds
+    from dmrp_mpi.optimum.bounds.lemmas import bounds
 
     network = options.load_instance(arguments.instance, arguments)
     result = bounds(network, k=arguments.k)

@@ -37,13 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from dmrp_mpi.files import check_writable
+    from dmrp_mpi.files import check_outputs
     from dmrp_mpi.network.generate import generate, write_csv
     from dmrp_mpi.results import FORMAT, network_fields
 
     if arguments.out.lower().endswith((".gz", ".bz2", ".xz", ".zip")):
         raise InputError(f"cannot write {arguments.out}: the file is a plain CSV, so name it .csv")
-    check_writable(arguments.out)
+    check_outputs(arguments.out)
     network = generate(
         arguments.nodes, arguments.degree, layout=arguments.layout, seed=arguments.seed
     )

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from dmrp_mpi.network.listing import named_networks
-    from dmrp_mpi.network.store import cache_folder
+    from dmrp_mpi.network.paper_files import cache_folder
     from dmrp_mpi.results import FORMAT
 
     entries = named_networks(download=arguments.download)

@@ -5,7 +5,7 @@ from functools import partial
 
 from dmrp_mpi.cli import run_options
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.study.runners import Runner, with_runner
+from dmrp_mpi.study.sweeps.runners import Runner, with_runner
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def _reproduce(arguments: argparse.Namespace, runner: Runner) -> int:
     from pathlib import Path
 
     from dmrp_mpi.network.catalogue import NAMES, PAPER_NAMES
-    from dmrp_mpi.study.reproduce import reproduce
+    from dmrp_mpi.study.paper.reproduce import reproduce
 
     for name in arguments.only or ():
         if NAMES.get(name.lower()) not in PAPER_NAMES:

@@ -1,8 +1,15 @@
 """Arguments shared by the commands that walk a mule."""
 
 import argparse
+from collections.abc import Container
+from functools import partial
+from typing import Any
 
 from dmrp_mpi.cli.options import whole_number
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.settings import OPTIONS, Value, flag_of, value_of
+
+_TEXT = ("NAME", "ID,ID")
 
 ALGORITHMS = "num (the default), ch, ch-complete, scout, or your own: module:Name or file.py:Name"
 
@@ -35,3 +42,42 @@ def add_repeats(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="worker processes when there is no launcher (default: one for each core)",
     )
+
+
+def add_settings(
+    parser: argparse.ArgumentParser, *, skip: Container[str] = (), lists: Container[str] = ()
+) -> None:
+    """A flag for each field of `Settings`. Those in `lists` take several values."""
+    group = parser.add_argument_group("the run")
+    for name, option in OPTIONS.items():
+        if name in skip:
+            continue
+        shape: dict[str, Any] = {"metavar": option.metavar, "type": partial(_checked, name)}
+        if option.metavar is None:
+            shape = {"action": "store_true"}
+        elif name == "parameters":
+            shape |= {"action": "append", "type": _parameter}
+        elif name in lists:
+            shape |= {"action": "extend", "nargs": "+"}
+        group.add_argument(flag_of(name), dest=name, default=None, help=option.help, **shape)
+
+
+def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `Settings.of` that were given as flags."""
+    given = {name: getattr(arguments, name, None) for name in OPTIONS}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _checked(name: str, text: str) -> Any:
+    option = OPTIONS[name]
+    try:
+        return option.check("it", text if option.metavar in _TEXT else value_of(text))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _parameter(text: str) -> tuple[str, Value]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")
+    return name.strip(), value_of(value)

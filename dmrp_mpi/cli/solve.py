@@ -38,7 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from dmrp_mpi.optimum.solve import solve
 
     if arguments.plot is not None:
-        from dmrp_mpi.study.pictures import check_picture_path, plot
+        from dmrp_mpi.study.pictures.plot import check_picture_path, plot
 
         check_picture_path(arguments.plot)
     network = options.load_instance(arguments.instance, arguments)

@@ -3,8 +3,8 @@
 import argparse
 import logging
 
+from dmrp_mpi import files
 from dmrp_mpi.cli.output import id_list, labelled, length, network_row
-from dmrp_mpi.files import check_distinct
 from dmrp_mpi.network.catalogue import published
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult
@@ -14,9 +14,9 @@ _log = logging.getLogger(__name__)
 
 def check_outputs(source: str, picture: str | None, trace: str | None = None) -> None:
     """Refuse a bad destination before the run, not after it."""
-    check_distinct(source, picture, trace)
+    files.check_outputs(picture, trace, reads=[source])
     if picture is not None:
-        from dmrp_mpi.study.pictures import check_picture_path
+        from dmrp_mpi.study.pictures.plot import check_picture_path
 
         check_picture_path(picture)
 
@@ -33,7 +33,7 @@ def report(network: Network, result: RunResult, arguments: argparse.Namespace) -
             advice if result.algorithm == "ch" else "",
         )
     if arguments.plot is not None:
-        from dmrp_mpi.study.pictures import plot
+        from dmrp_mpi.study.pictures.plot import plot
 
         plot(network, result, arguments.plot)
     return 3 if result.unserved else 0

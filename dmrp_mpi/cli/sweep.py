@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from dmrp_mpi.cli import options, run_options
-from dmrp_mpi.study.runners import Runner, with_runner
+from dmrp_mpi.study.sweeps.runners import Runner, with_runner
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,16 +44,13 @@ def execute(arguments: argparse.Namespace) -> int:
 def _sweep(arguments: argparse.Namespace, runner: Runner) -> int:
     import json
 
-    from dmrp_mpi.files import check_distinct, check_writable, write_text
+    from dmrp_mpi.files import check_outputs, write_text
     from dmrp_mpi.results import FORMAT
-    from dmrp_mpi.study.estimates import summarise
     from dmrp_mpi.study.spreadsheet import as_csv
-    from dmrp_mpi.study.sweep import sweep
+    from dmrp_mpi.study.sweeps.estimates import summarise
+    from dmrp_mpi.study.sweeps.sweep import sweep
 
-    for instance in arguments.instance:
-        check_distinct(instance, arguments.out, arguments.csv)
-    if arguments.csv is not None:
-        check_writable(arguments.csv)
+    check_outputs(arguments.out, arguments.csv, reads=arguments.instance)
     results = sweep(
         [options.load_instance(instance, arguments) for instance in arguments.instance],
         arguments.algorithm or ["num"],

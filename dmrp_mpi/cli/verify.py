@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     import json
 
-    from dmrp_mpi.optimum.verify import verify
-    from dmrp_mpi.optimum.verify_claims import read_result
+    from dmrp_mpi.optimum.verifier.claims import read_result
+    from dmrp_mpi.optimum.verifier.verify import verify
     from dmrp_mpi.results import FORMAT, network_fields
 
     result = read_result(arguments.result)

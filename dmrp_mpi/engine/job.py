@@ -5,11 +5,11 @@ import secrets
 from dataclasses import dataclass
 from numbers import Integral
 
+from dmrp_mpi import values
 from dmrp_mpi.engine.block import Rules
 from dmrp_mpi.engine.strategies import Algorithm, name_of, strategy_for
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.files import check_writable
-from dmrp_mpi.network import checks
+from dmrp_mpi.files import check_outputs
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.protocol.strategy import Strategy
 
@@ -35,13 +35,13 @@ def make_job(
     trace: str | os.PathLike[str] | None = None,
 ) -> Job:
     if trace is not None:
-        check_writable(trace)
+        check_outputs(trace)
     strategy = strategy_for(algorithm)
     rules = Rules(
-        ack=checks.flag("ack", ack),
+        ack=values.flag("ack", ack),
         seed=draw_seed() if seed is None else _whole_number("seed", seed),
         tables=bool(strategy.reads_tables),
-        per_sensor=checks.flag("per_sensor", per_sensor),
+        per_sensor=values.flag("per_sensor", per_sensor),
     )
     # The paper's mules need under two moves a node.
     limit = 10 * network.nodes + 1000 if max_moves is None else max_moves

@@ -1,6 +1,5 @@
 """The checks on what a network is built from. Each returns its argument in the stored form."""
 
-import numbers
 import reprlib
 import sys
 from collections import Counter
@@ -14,32 +13,7 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
 from dmrp_mpi.network.adjacency import Table, describe_pieces, neighbour_table, pieces, table_pairs
 from dmrp_mpi.network.geometry import Points, off_the_globe
-
-
-def text(what: str, value: object) -> str:
-    if not isinstance(value, str):
-        raise InputError(f"{what} must be text, not {reprlib.repr(value)}")
-    return value
-
-
-def flag(what: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{what} must be True or False, not {reprlib.repr(value)}")
-    return bool(value)
-
-
-def whole_number(what: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{what} must be a whole number from {least} up, not {value!r:.40}")
-    return int(value)
-
-
-def positive_number(what: str, value: Any) -> float:
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    plain = value.item() if isinstance(value, np.generic) else value
-    if not (is_number and 0 < plain <= sys.float_info.max):
-        raise InputError(f"{what} must be a positive number, not {reprlib.repr(value)}")
-    return float(value)
+from dmrp_mpi.values import whole_number
 
 
 def node(what: str, value: object, nodes: int) -> int:

@@ -9,9 +9,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import atomic_path
-from dmrp_mpi.network import checks, limits
+from dmrp_mpi.network import limits
 from dmrp_mpi.network.adjacency import pieces
 from dmrp_mpi.network.geometry import Points, Space
 from dmrp_mpi.network.network import Network
@@ -37,9 +38,9 @@ def generate(
     seed: int = 0,
 ) -> Network:
     """A connected field in which a node has about `degree` neighbours. The base is node 0."""
-    nodes = checks.whole_number("nodes", nodes, 1)
-    degree = checks.positive_number("degree", degree)
-    seed = checks.whole_number("seed", seed, 0)
+    nodes = values.whole_number("nodes", nodes, 1)
+    degree = values.positive_number("degree", degree)
+    seed = values.whole_number("seed", seed, 0)
     if layout not in ("uniform", "clustered", "grid"):
         raise InputError(f"layout must be uniform, clustered or grid, not {layout!r}")
     limits.check_nodes(nodes)

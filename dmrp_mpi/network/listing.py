@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network import store
+from dmrp_mpi.network import paper_files
 from dmrp_mpi.network.catalogue import EMBEDDED, PAPER_CASES, PaperCase, embedded_file
 from dmrp_mpi.network.loading import load
 
@@ -23,7 +23,7 @@ class Entry:
 def named_networks(*, download: bool = False) -> list[Entry]:
     if download:
         for case in PAPER_CASES.values():
-            store.obtain(case)
+            paper_files.obtain(case)
     return [*map(_embedded, EMBEDDED), *map(_paper, PAPER_CASES.values())]
 
 
@@ -35,7 +35,7 @@ def _embedded(name: str) -> Entry:
 
 def _paper(case: PaperCase) -> Entry:
     try:
-        found = store.find(case)
+        found = paper_files.find(case)
         status = str(found or "not here: downloaded at first use")
     except InputError as error:
         found, status = None, str(error)

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network import catalogue, checks, store
+from dmrp_mpi.network import catalogue, paper_files
 from dmrp_mpi.network.geometry import Space, off_the_globe
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.network.proximity import smallest_range
@@ -50,12 +51,12 @@ def load(
     if not isinstance(instance, str | os.PathLike) or not isinstance(os.fspath(instance), str):
         raise InputError(f"expected a network's name or a path, not {type(instance).__name__}")
     if range is not None and not (isinstance(range, str) and range == "auto"):
-        range = checks.positive_number('range, unless it is "auto",', range)
+        range = values.positive_number('range, unless it is "auto",', range)
     choices = Choices(
         columns=_roles(columns),
         geographic=_one_of("geographic", geographic, "latlon", "lonlat"),
         decimal=_one_of("decimal", decimal, "point", "comma"),
-        encoding=None if encoding is None else checks.text("encoding", encoding),
+        encoding=None if encoding is None else values.text("encoding", encoding),
         has_range=range is not None,
         has_base=base is not None,
     )
@@ -92,7 +93,7 @@ def as_network(network: "NetworkLike") -> Network:
 def _named_sites(name: str, typed: str) -> Sites:
     """The catalogue says how these files are read, so the user's choices play no part."""
     case = catalogue.PAPER_CASES.get(name)
-    file = read_file(store.obtain(case) if case else catalogue.embedded_file(name))
+    file = read_file(paper_files.obtain(case) if case else catalogue.embedded_file(name))
     sites = Sites(file.positions, file.lines, range=case.range if case else file.range)
     if os.path.isfile(typed):
         sites.warnings.append(f"this is the named network; for the file, write ./{typed}")
@@ -131,7 +132,7 @@ def _ask_for_range(sites: Sites) -> float:
 
 def _base_index(sites: Sites, base: object) -> int:
     """An id comes first. Where the file's ids are numbers, no number is taken as an index."""
-    name = tidy_id(base) if isinstance(base, str) else str(checks.whole_number("base", base, 0))
+    name = tidy_id(base) if isinstance(base, str) else str(values.whole_number("base", base, 0))
     ids, count = sites.ids or [], len(sites.positions)
     if name in ids:
         return ids.index(name)

@@ -1,14 +1,16 @@
 """The network: nodes, who hears whom, and the base."""
 
 import hashlib
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import checks
 from dmrp_mpi.network.adjacency import describe_pieces, neighbour_table, pieces
@@ -39,12 +41,14 @@ class Network:
     # Node v's neighbours are targets[offsets[v]:offsets[v + 1]], in rising order.
     offsets: NDArray[np.int64]
     targets: NDArray[np.int32]
+    # The options that changed the network as it was read; a result records them.
+    reading: ClassVar[Mapping[str, Any]] = MappingProxyType({})
 
     def __post_init__(self) -> None:
         offsets, targets = checks.connected_table(self.offsets, self.targets)
         nodes = len(offsets) - 1
-        geographic = checks.flag("geographic", self.geographic)
-        reach = None if self.range is None else checks.positive_number("range", self.range)
+        geographic = values.flag("geographic", self.geographic)
+        reach = None if self.range is None else values.positive_number("range", self.range)
         points = None if self.positions is None else checks.positions(self.positions, geographic)
         if points is None:
             if geographic or reach is not None:
@@ -54,7 +58,7 @@ class Network:
         elif reach and not gives_table(Space(points, geographic), reach, (offsets, targets)):
             raise InputError(f"the neighbours are not those that range {reach} gives")
         self._store(
-            name=checks.text("name", self.name),
+            name=values.text("name", self.name),
             base=checks.node("base", self.base, nodes),
             ids=checks.ids(self.ids, nodes),
             range=reach,
@@ -76,8 +80,8 @@ class Network:
         name: str = "network",
     ) -> Self:
         """Link every two nodes at most `range` apart; "auto" is the least that connects them."""
-        name = checks.text("name", name)
-        geographic = checks.flag("geographic", geographic)
+        name = values.text("name", name)
+        geographic = values.flag("geographic", geographic)
         points = checks.positions(positions, geographic)
         base = checks.node("base", base, len(points))
         ids = checks.ids(ids, len(points))
@@ -85,7 +89,7 @@ class Network:
         if isinstance(range, str) and range == "auto":
             reach = smallest_range(space)
         else:
-            reach = checks.positive_number('range, unless it is "auto",', range)
+            reach = values.positive_number('range, unless it is "auto",', range)
         pairs = pairs_within(space, reach)
         piece = pieces(len(points), pairs)
         if piece.any():

@@ -3,9 +3,9 @@
 import numpy as np
 
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.optimum.dominating import breadth_first_tree, walk_round
 from dmrp_mpi.optimum.graph import depths, network_matrix
 from dmrp_mpi.optimum.parts import Part, Proof, joined_proof, joined_route
+from dmrp_mpi.optimum.routes.dominating import breadth_first_tree, walk_round
 
 
 class Best:

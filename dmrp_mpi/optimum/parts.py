@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dmrp_mpi.optimum.clock import Clock
-from dmrp_mpi.optimum.dominating import greedy_tree, walk_round
 from dmrp_mpi.optimum.graph import Graph, rings
+from dmrp_mpi.optimum.routes.dominating import greedy_tree, walk_round
 
 # Up to this many search states, the verifier counts witnesses from deeper parts for a part too.
 _FEW_STATES = 2**20

@@ -6,11 +6,12 @@ from numbers import Real
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.loading import NetworkLike, as_network
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, METHODS, cds, exact
+from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, METHODS
 from dmrp_mpi.optimum.best import Best
 from dmrp_mpi.optimum.clock import Clock, OutOfTime
 from dmrp_mpi.optimum.graph import neighbour_lists
-from dmrp_mpi.optimum.mip import method as mip
+from dmrp_mpi.optimum.methods import cds, exact
+from dmrp_mpi.optimum.methods.mip import method as mip
 from dmrp_mpi.optimum.parts import split
 from dmrp_mpi.results import SolveResult, route_fields
 

@@ -6,7 +6,7 @@ from support import PAPER_NAMES, needs_paper_files
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.loading import load
-from dmrp_mpi.optimum.bounds import bounds
+from dmrp_mpi.optimum.bounds.lemmas import bounds
 
 PAPER_BOUNDS = dict.fromkeys(PAPER_NAMES, (4, 4, 4)) | {
     "team3_300": (24, 30, 30),

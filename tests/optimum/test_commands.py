@@ -7,7 +7,7 @@ from jobs import DMRP
 from support import dmrp
 
 from dmrp_mpi.network.generate import generate, write_csv
-from dmrp_mpi.optimum.verify import verify
+from dmrp_mpi.optimum.verifier.verify import verify
 
 
 @pytest.fixture

@@ -10,14 +10,14 @@ from support import needs_paper_files
 
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load
-from dmrp_mpi.optimum import cds
 from dmrp_mpi.optimum.graph import network_matrix
-from dmrp_mpi.optimum.mip import method
-from dmrp_mpi.optimum.mip.formulation import Formulation
-from dmrp_mpi.optimum.mip.relaxation import relaxation
-from dmrp_mpi.optimum.mip.worker import work
+from dmrp_mpi.optimum.methods import cds
+from dmrp_mpi.optimum.methods.mip import method
+from dmrp_mpi.optimum.methods.mip.formulation import Formulation
+from dmrp_mpi.optimum.methods.mip.relaxation import relaxation
+from dmrp_mpi.optimum.methods.mip.worker import work
 from dmrp_mpi.optimum.solve import solve
-from dmrp_mpi.optimum.verify import verify
+from dmrp_mpi.optimum.verifier.verify import verify
 
 
 def findings_from_cold(network):

@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 from optimum.oracles import brute_force, is_route, network_of, networks
 
 from dmrp_mpi.network.generate import generate
-from dmrp_mpi.optimum import spanning
+from dmrp_mpi.optimum.bounds import spanning
+from dmrp_mpi.optimum.bounds.subsets import SubsetSearch
+from dmrp_mpi.optimum.bounds.witnesses import WitnessSearch
 from dmrp_mpi.optimum.clock import Clock
-from dmrp_mpi.optimum.dominating import greedy_tree, walk_round
 from dmrp_mpi.optimum.graph import hops_from, neighbour_lists
 from dmrp_mpi.optimum.parts import split
 from dmrp_mpi.optimum.reduction import reduced
-from dmrp_mpi.optimum.shortening import Shortener, completed
-from dmrp_mpi.optimum.subsets import SubsetSearch
-from dmrp_mpi.optimum.witnesses import WitnessSearch
+from dmrp_mpi.optimum.routes.dominating import greedy_tree, walk_round
+from dmrp_mpi.optimum.routes.shortening import Shortener, completed
 
 FOR_EVER = Clock(math.inf)
 

@@ -14,9 +14,9 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load
 from dmrp_mpi.optimum import METHODS, clock
-from dmrp_mpi.optimum.bounds import bounds
+from dmrp_mpi.optimum.bounds.lemmas import bounds
 from dmrp_mpi.optimum.solve import solve
-from dmrp_mpi.optimum.verify import verify
+from dmrp_mpi.optimum.verifier.verify import verify
 from dmrp_mpi.results import SolveResult
 
 OPTIMA = dict(zip(PAPER_NAMES, [4, 4, 5, 48, 5, 6, 6, 3, 6, 12], strict=True))

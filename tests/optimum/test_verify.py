@@ -15,11 +15,11 @@ from dmrp_mpi.errors import CheckError, InputError
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.optimum import verify_proof
-from dmrp_mpi.optimum.bounds import bounds
+from dmrp_mpi.optimum.bounds.lemmas import bounds
 from dmrp_mpi.optimum.solve import solve
-from dmrp_mpi.optimum.verify import verify
-from dmrp_mpi.optimum.verify_claims import read_result
+from dmrp_mpi.optimum.verifier import proof as verify_proof
+from dmrp_mpi.optimum.verifier.claims import read_result
+from dmrp_mpi.optimum.verifier.verify import verify
 
 LINE = Network.from_positions([(x, 0) for x in range(5)], 1, ids=list("abcde"), name="line")
 PROOF = {
@@ -105,7 +105,7 @@ def test_a_false_claim_is_named(change, message):
         (bounds(LINE), "but a BoundsResult"),
         ({"route": [0]}, "no 'format'"),
         ({"format": 1}, "no 'route'"),
-        (PROOF | {"format": 2}, "format 2 is unknown"),
+        (PROOF | {"format": 3}, "format 3 is unknown"),
         (PROOF | {"route": "0 1 0"}, "'route' must be a list"),
         (PROOF | {"route": [0, True, 0]}, "'route' must be a list"),
         (PROOF | {"route": [0, 1.5, 0]}, "'route' must be a list"),
@@ -194,8 +194,8 @@ def test_a_bad_file_is_refused_with_the_cause(tmp_path, content, message):
 def test_the_verifier_imports_no_solver():
     imported = {
         node.module
-        for path in Path(optimum.__file__).parent.glob("verify*.py")
+        for path in Path(optimum.__file__).parent.glob("verifier/*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("dmrp_mpi.optimum")
     }
-    assert imported == {"dmrp_mpi.optimum.verify_claims", "dmrp_mpi.optimum.verify_proof"}
+    assert imported == {"dmrp_mpi.optimum.verifier.claims", "dmrp_mpi.optimum.verifier.proof"}

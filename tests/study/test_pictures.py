@@ -15,10 +15,10 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.study import still
-from dmrp_mpi.study.animation import moments, served_at
-from dmrp_mpi.study.pictures import plot
-from dmrp_mpi.study.scene import GREEN, Scene, own_style
+from dmrp_mpi.study.pictures import still
+from dmrp_mpi.study.pictures.animation import moments, served_at
+from dmrp_mpi.study.pictures.plot import plot
+from dmrp_mpi.study.pictures.scene import GREEN, Scene, own_style
 
 LINE = Network.from_positions([(x, 0) for x in range(5)], 1)
 
@@ -147,7 +147,7 @@ def test_what_cannot_be_drawn_is_refused(tmp_path):
 
 def test_checking_a_path_imports_nothing_heavy():
     code = (
-        "import sys; from dmrp_mpi.study.pictures import check_picture_path;"
+        "import sys; from dmrp_mpi.study.pictures.plot import check_picture_path;"
         "check_picture_path(sys.argv[1]); print({'matplotlib', 'numpy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, "a.png"], text=True) == "set()\n"

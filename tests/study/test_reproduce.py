@@ -4,7 +4,7 @@ import json
 
 from support import dmrp, needs_paper_files
 
-from dmrp_mpi.study.tables import Pair, Table, as_latex, as_markdown, as_table_csv
+from dmrp_mpi.study.paper.typeset import Pair, Table, as_latex, as_markdown, as_table_csv
 
 TABLE = Table(
     "t",

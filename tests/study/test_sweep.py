@@ -15,8 +15,8 @@ from jobs import DMRP, finish, launch, needs_mpi, start
 from support import dmrp
 
 from dmrp_mpi import simulate
-from dmrp_mpi.study.estimates import estimate
 from dmrp_mpi.study.spreadsheet import as_csv
+from dmrp_mpi.study.sweeps.estimates import estimate
 
 
 @pytest.fixture

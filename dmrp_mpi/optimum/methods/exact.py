@@ -7,12 +7,12 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import count
 
-from dmrp_mpi.optimum import spanning
+from dmrp_mpi.optimum.bounds import spanning
+from dmrp_mpi.optimum.bounds.witnesses import WitnessSearch, most_witnesses
 from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.parts import Part
 from dmrp_mpi.optimum.reduction import reduced
-from dmrp_mpi.optimum.shortening import Shortener, completed
-from dmrp_mpi.optimum.witnesses import WitnessSearch, most_witnesses
+from dmrp_mpi.optimum.routes.shortening import Shortener, completed
 
 _WORK_PER_TURN = 200_000
 # A unit of the witness search's work is about four times as quick as one of local search.

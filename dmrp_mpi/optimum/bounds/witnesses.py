@@ -8,11 +8,11 @@ swapped for another until that stops helping, and only then does the set grow.
 import random
 from collections import Counter
 
+from dmrp_mpi.optimum.bounds.subsets import SubsetSearch
 from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.graph import hops_from
 from dmrp_mpi.optimum.parts import Part, Proof
 from dmrp_mpi.optimum.reduction import Reduced
-from dmrp_mpi.optimum.subsets import SubsetSearch
 
 # A search keeps about ten bits for each state (a node and a subset of the witnesses).
 _MOST_STATES = 2**29

@@ -15,17 +15,17 @@ from dmrp_mpi.files import write_text
 from dmrp_mpi.network.catalogue import published
 from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.optimum.bounds import bounds
+from dmrp_mpi.optimum.bounds.lemmas import bounds
 from dmrp_mpi.optimum.graph import network_matrix
-from dmrp_mpi.optimum.mip.formulation import Formulation
-from dmrp_mpi.optimum.mip.relaxation import relaxation
+from dmrp_mpi.optimum.methods.mip.formulation import Formulation
+from dmrp_mpi.optimum.methods.mip.relaxation import relaxation
 from dmrp_mpi.optimum.solve import solve
-from dmrp_mpi.optimum.verify import verify
-from dmrp_mpi.study.paper_tables import MULES, PAPER_MULES, Findings, paper_tables
-from dmrp_mpi.study.runners import Runner
-from dmrp_mpi.study.spread import draw_spread
-from dmrp_mpi.study.sweep import sweep
-from dmrp_mpi.study.tables import as_latex, as_markdown, as_table_csv
+from dmrp_mpi.optimum.verifier.verify import verify
+from dmrp_mpi.study.paper.spread import draw_spread
+from dmrp_mpi.study.paper.tables import MULES, PAPER_MULES, Findings, paper_tables
+from dmrp_mpi.study.paper.typeset import as_latex, as_markdown, as_table_csv
+from dmrp_mpi.study.sweeps.runners import Runner
+from dmrp_mpi.study.sweeps.sweep import sweep
 
 _log = logging.getLogger(__name__)
 _ADDED = {"proof_seconds", "bounds", "relaxation"}

@@ -67,7 +67,7 @@ def improve(network: Network, best: Best, clock: Clock) -> None:
 def _findings(task: Task, clock: Clock) -> Generator[tuple[str, Any], None, None]:
     lines: SimpleQueue[bytes] = SimpleQueue()
     worker = subprocess.Popen(
-        [sys.executable, "-P", "-m", "dmrp_mpi.optimum.mip.worker"],
+        [sys.executable, "-P", "-m", "dmrp_mpi.optimum.methods.mip.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},

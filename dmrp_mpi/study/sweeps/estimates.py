@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from scipy.special import stdtrit
 
-from dmrp_mpi.study.sweep import Case, Figures
+from dmrp_mpi.study.sweeps.sweep import Case, Figures
 
 _MEASURES = ("moves", "messages", "distance", "payload_bytes", "stale_replies", "decision_seconds")
 

@@ -12,8 +12,8 @@ from pyscipopt.scip import PY_SCIP_EVENTTYPE as SCIP_EVENTTYPE
 from pyscipopt.scip import PY_SCIP_PARAMSETTING as SCIP_PARAMSETTING
 from pyscipopt.scip import PY_SCIP_RESULT as SCIP_RESULT
 
-from dmrp_mpi.optimum.mip.cuts import Cut, Separator
-from dmrp_mpi.optimum.mip.formulation import Formulation
+from dmrp_mpi.optimum.methods.mip.cuts import Cut, Separator
+from dmrp_mpi.optimum.methods.mip.formulation import Formulation
 
 # Called with "bound" and a number of moves, or "route" and a walk.
 Report = Callable[[str, Any], None]

@@ -11,7 +11,7 @@ from PIL import Image
 
 from dmrp_mpi.network.geometry import Points
 from dmrp_mpi.protocol.hull import graham_scan
-from dmrp_mpi.study.scene import BLUE, GREEN, ORANGE, PALE, SKY, Scene, finish_layout
+from dmrp_mpi.study.pictures.scene import BLUE, GREEN, ORANGE, PALE, SKY, Scene, finish_layout
 
 _DPI = 90
 _MOST_FRAMES = 100

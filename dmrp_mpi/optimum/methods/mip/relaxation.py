@@ -12,7 +12,7 @@ from pyscipopt.scip import PY_SCIP_LPPARAM as SCIP_LPPARAM
 from scipy.sparse import csc_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from dmrp_mpi.optimum.mip.formulation import Formulation
+from dmrp_mpi.optimum.methods.mip.formulation import Formulation
 
 _TOLERANCE = 1e-6
 

@@ -6,10 +6,10 @@ import pickle
 import sys
 import threading
 
-from dmrp_mpi.optimum.mip.branch_and_cut import BranchAndCut, Report, whole_bound
-from dmrp_mpi.optimum.mip.formulation import Formulation
-from dmrp_mpi.optimum.mip.method import Task
-from dmrp_mpi.optimum.mip.relaxation import relaxation
+from dmrp_mpi.optimum.methods.mip.branch_and_cut import BranchAndCut, Report, whole_bound
+from dmrp_mpi.optimum.methods.mip.formulation import Formulation
+from dmrp_mpi.optimum.methods.mip.method import Task
+from dmrp_mpi.optimum.methods.mip.relaxation import relaxation
 
 
 def work(task: Task, report: Report) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.files import check_writable
+from dmrp_mpi.files import check_outputs
 from dmrp_mpi.results import FORMAT, RunResult
 
 _LINE_START = f'{{"format": {FORMAT}, "instance": '.encode()
@@ -66,7 +66,7 @@ class Store:
 
 @contextmanager
 def open_store(path: str | os.PathLike[str]) -> Iterator[Store]:
-    check_writable(path)
+    check_outputs(path)
     try:
         file = open(path, "ab+", buffering=0)  # noqa: SIM115
     except OSError as error:

@@ -1,10 +1,10 @@
 """The `cds` method: Lemma 2's walk, then a fixed amount of local search."""
 
-from dmrp_mpi.optimum import spanning
+from dmrp_mpi.optimum.bounds import spanning
 from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.parts import Part
 from dmrp_mpi.optimum.reduction import reduced
-from dmrp_mpi.optimum.shortening import Shortener
+from dmrp_mpi.optimum.routes.shortening import Shortener
 
 # In units of `Shortener.work`, of which some five million take a second.
 _WORK_PER_MOVE_AND_DEGREE = 6000

@@ -12,9 +12,9 @@ from dmrp_mpi.engine.strategies import strategy_for
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult
-from dmrp_mpi.study.progress import with_progress
-from dmrp_mpi.study.runners import Run, Runner
-from dmrp_mpi.study.store import open_store
+from dmrp_mpi.study.sweeps.progress import with_progress
+from dmrp_mpi.study.sweeps.runners import Run, Runner
+from dmrp_mpi.study.sweeps.runs_file import open_store
 
 _log = logging.getLogger(__name__)
 _MOST_RUNS = 10_000_000
@@ -36,7 +36,7 @@ class Figures(NamedTuple):
     messages: int
     distance: float | None
     payload_bytes: int
-    stale_replies: int
+    stale_replies: int | None
     decision_seconds: float
     unserved: int
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from dmrp_mpi.files import atomic_path
-from dmrp_mpi.study.paper_tables import PAPER_MULES, Findings
+from dmrp_mpi.study.paper.tables import PAPER_MULES, Findings
 
 
 def draw_spread(networks: Sequence[Findings], path: Path) -> None:

@@ -9,8 +9,8 @@ from typing import Any
 from dmrp_mpi.errors import CheckError
 from dmrp_mpi.network.loading import NetworkLike, as_network
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.optimum.verify_claims import claims_of
-from dmrp_mpi.optimum.verify_proof import moves_needed
+from dmrp_mpi.optimum.verifier.claims import claims_of
+from dmrp_mpi.optimum.verifier.proof import moves_needed
 from dmrp_mpi.results import RunResult, SolveResult
 
 # A proof is checked on a networkx graph, which takes about 600 bytes an edge.

@@ -14,7 +14,7 @@ from matplotlib.transforms import Bbox
 
 from dmrp_mpi.network import checks
 from dmrp_mpi.results import SolveResult
-from dmrp_mpi.study.scene import (
+from dmrp_mpi.study.pictures.scene import (
     BLUE,
     GREEN,
     GREY,

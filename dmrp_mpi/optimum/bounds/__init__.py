@@ -1,0 +1,1 @@
+"""Lower bounds: why no route can be shorter."""

@@ -1,0 +1,1 @@
+"""The methods of `solve`, each a way to bring routes and bounds together."""

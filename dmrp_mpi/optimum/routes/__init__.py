@@ -1,0 +1,1 @@
+"""Building a route, and shortening it."""

@@ -1,0 +1,226 @@
+"""The one description of a run.
+
+A field of `Settings` is at once a flag of `run` and `sweep`, a keyword of the API, an entry in a
+trace's header and in a result, and a part of a sweep's key. Light, as every rank imports it.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Annotated, Any, NamedTuple
+
+from dmrp_mpi import values
+from dmrp_mpi.errors import InputError
+
+Value = bool | int | float | str
+ENERGY_MODELS = ("cc2420", "first-order")
+MOST_MULES = 1000
+MOST_RETRIES = 1000
+
+# What a run does where the setting is not given.
+RETRIES = 3
+BATTERY_JOULES = 0.5
+MAX_SENDS = 1000
+
+
+class Option(NamedTuple):
+    """`check` takes the setting's name and a value. With no `metavar`, the flag takes none."""
+
+    check: Callable[[str, Any], Any]
+    metavar: str | None
+    help: str
+    needs: str | None = None
+
+
+def value_of(text: str) -> Value:
+    """What a user typed: a number, true, false, or else text. It is never evaluated."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    for number in (int, float) if text.isascii() and "_" not in text else ():
+        try:
+            if math.isfinite(value := number(text)):
+                return value
+        except (ValueError, OverflowError):
+            pass
+    return text
+
+
+def _code(what: str, value: Any) -> str:
+    """The name of a class or object, which is all of it that travels."""
+    if isinstance(value, str):
+        return value
+    kind = value if isinstance(value, type) else type(value)
+    return f"{kind.__module__}:{kind.__qualname__}"
+
+
+def _parameters(what: str, given: Any) -> tuple[tuple[str, Value], ...]:
+    try:
+        pairs = {name: values.plain(value) for name, value in dict(given).items()}
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be a dict of names and values, not {given!r:.40}") from None
+    for name, value in pairs.items():
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise InputError(f"{name!r} cannot be the name of a parameter")
+        if not isinstance(value, Value) or (isinstance(value, float) and not math.isfinite(value)):
+            raise InputError(
+                f"parameter {name} must be a finite number, true, false or text, not {value!r:.40}"
+            )
+    return tuple(sorted(pairs.items()))
+
+
+def _ids(what: str, given: Any) -> tuple[str, ...]:
+    if isinstance(given, str):
+        given = [part.strip() for part in given.split(",") if part.strip()]
+    names = given if isinstance(given, Iterable) else [given]
+    return tuple(sorted({str(values.plain(name)) for name in names}))
+
+
+def _energy_model(what: str, value: Any) -> str:
+    if value not in ENERGY_MODELS:
+        raise InputError(f"{what} must be {' or '.join(ENERGY_MODELS)}, not {value!r:.40}")
+    return str(value)
+
+
+_whole, _chance, _positive = values.whole_number, values.probability, values.positive_number
+
+
+class Settings(NamedTuple):
+    """Made by `Settings.of`, which checks it. None, False and () stand for "not given"."""
+
+    algorithm: Annotated[
+        str,
+        Option(
+            _code,
+            "NAME",
+            "num (the default), ch, ch-complete, scout, or your own: module:Name or file.py:Name",
+        ),
+    ] = "num"
+    ack: Annotated[bool, Option(values.flag, None, "wait for acknowledgements: no races")] = False
+    seed: Annotated[
+        int | None,
+        Option(_whole, "N", "repeats a run in one process (default: drawn and shown)"),
+    ] = None
+    max_moves: Annotated[
+        int | None,
+        Option(_whole, "N", "stop a walk that goes on longer (default: 10 a node, plus 1000)"),
+    ] = None
+    per_sensor: Annotated[
+        bool, Option(values.flag, None, "list each sensor's messages, energy and wait")
+    ] = False
+    parameters: Annotated[
+        tuple[tuple[str, Value], ...],
+        Option(_parameters, "NAME=VALUE", "an argument for your mule's or sensor's constructor"),
+    ] = ()
+    mules: Annotated[
+        int | None,
+        Option(partial(_whole, least=1, most=MOST_MULES), "K", "start a fleet of K at the base"),
+    ] = None
+    sensor: Annotated[
+        str | None, Option(_code, "NAME", "your own SensorRule: module:Name or file.py:Name")
+    ] = None
+    max_sends: Annotated[
+        int | None,
+        Option(
+            _whole,
+            "N",
+            f"stop when a sensor sends one neighbour more own messages (default: {MAX_SENDS})",
+            needs="sensor",
+        ),
+    ] = None
+    loss: Annotated[
+        float | None, Option(_chance, "P", "lose each transmission with this probability")
+    ] = None
+    edge_loss: Annotated[
+        float | None, Option(_chance, "P", "lose one over distance d with P (d / range) squared")
+    ] = None
+    retries: Annotated[
+        int | None,
+        Option(
+            partial(_whole, most=MOST_RETRIES),
+            "N",
+            f"repeat an unanswered question at most N times (default: {RETRIES})",
+        ),
+    ] = None
+    dead: Annotated[
+        tuple[str, ...] | None, Option(_ids, "ID,ID", "these sensors hear and say nothing")
+    ] = None
+    dead_share: Annotated[
+        float | None, Option(_chance, "F", "this share of the sensors, drawn by the seed, is dead")
+    ] = None
+    energy: Annotated[
+        str | None,
+        Option(_energy_model, "MODEL", f"price each sensor's radio: {' or '.join(ENERGY_MODELS)}"),
+    ] = None
+    battery: Annotated[
+        float | None,
+        Option(_positive, "J", f"a sensor's joules (default: {BATTERY_JOULES})", needs="energy"),
+    ] = None
+    broadcast: Annotated[
+        bool, Option(values.flag, None, "price the first try of `served` once", needs="energy")
+    ] = False
+    speed: Annotated[
+        float | None,
+        Option(_positive, "V", "the mule's speed, in the file's units or metres a second"),
+    ] = None
+
+    @classmethod
+    def of(cls, **given: Any) -> "Settings":
+        """From keywords, or from flags that `value_of` has read."""
+        checked = {}
+        for keyword, value in given.items():
+            name = _NAME_OF.get(keyword, keyword)
+            if name not in OPTIONS:
+                raise TypeError(f"{keyword!r} is no setting; they are {', '.join(OPTIONS)}")
+            if value is not None or cls._field_defaults[name] not in (None, ()):
+                checked[name] = OPTIONS[name].check(keyword, value)
+        settings = cls(**checked)
+        for name in settings.recorded():
+            if (needed := OPTIONS[name].needs) and getattr(settings, needed) is None:
+                raise InputError(f"{flag_of(name)} has no effect without {flag_of(needed)}")
+        return settings
+
+    @classmethod
+    def of_record(cls, record: Mapping[str, Any]) -> "Settings":
+        """From a result's fields or a trace's header. How the network was read is left out."""
+        return cls.of(
+            **{name: record[name] for name in _IN_OWN_FIELDS if record.get(name) is not None},
+            **{name: v for name, v in (record.get("settings") or {}).items() if name in OPTIONS},
+        )
+
+    def recorded(self) -> dict[str, Any]:
+        """Those that were given, and that a result holds under `settings`."""
+        return {
+            name: value
+            for name, value in self._asdict().items()
+            if name not in _IN_OWN_FIELDS and value is not None and value is not False
+        }
+
+    def as_flags(self) -> list[str]:
+        """The arguments of `run` that give these settings."""
+        words = []
+        for name, value in self._asdict().items():
+            if name == "parameters":
+                words += [f"{flag_of(name)}={key}={_typed(each)}" for key, each in value]
+            elif value is True:
+                words.append(flag_of(name))
+            elif value is not None and value is not False:
+                words += [flag_of(name), _typed(value)]
+        return words
+
+
+OPTIONS: dict[str, Option] = {
+    name: hint.__metadata__[0] for name, hint in Settings.__annotations__.items()
+}
+# Stored beside `settings`, not inside it.
+_IN_OWN_FIELDS = ("algorithm", "ack", "seed", "max_moves", "per_sensor", "parameters")
+_NAME_OF = {"param": "parameters"}
+
+
+def flag_of(name: str) -> str:
+    return "--param" if name == "parameters" else f"--{name.replace('_', '-')}"
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(value)
+    return str(value).lower() if isinstance(value, bool) else str(value)

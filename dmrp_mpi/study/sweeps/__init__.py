@@ -1,0 +1,1 @@
+"""Many runs, in parallel and resumably, and their summary."""
