@@ -7,6 +7,7 @@ import matplotlib
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image, ImageSequence
 from support import dmrp
 
@@ -15,9 +16,10 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
+from dmrp_mpi.settings import Settings
 from dmrp_mpi.study.pictures import still
 from dmrp_mpi.study.pictures.animation import moments, served_at
-from dmrp_mpi.study.pictures.plot import plot
+from dmrp_mpi.study.pictures.plot import OURS, check_picture, plot
 from dmrp_mpi.study.pictures.scene import GREEN, Scene, own_style
 
 LINE = Network.from_positions([(x, 0) for x in range(5)], 1)
@@ -45,6 +47,30 @@ def test_each_format_is_written_and_repeats_exactly(tmp_path, suffix, start):
     assert first.read_bytes().startswith(start)
     assert first.read_bytes() == second.read_bytes()
     assert sorted(tmp_path.iterdir()) == [first, second]
+    plot(LINE, solve(LINE), first)
+    assert sorted(tmp_path.iterdir()) == [first, second]
+
+
+@pytest.mark.parametrize("suffix", ["png", "svg", "pdf", "gif"])
+def test_someone_elses_figure_is_kept(tmp_path, suffix):
+    path = tmp_path / f"a.{suffix}"
+    Image.new("P", (5, 5)).save(path) if suffix == "gif" else Figure().savefig(path)
+    theirs = path.read_bytes()
+    assert not OURS(path)
+    plot(LINE, run(LINE), path)
+    assert (tmp_path / f"a.{suffix}.~1~").read_bytes() == theirs
+
+
+def test_a_colouring_that_the_run_cannot_give_is_refused_before_it():
+    check_picture("a.png", "wait", Settings.of(speed=2))
+    check_picture(None, None, Settings())
+    for path, colour, message in [
+        ("a.png", "energy", "needs a run with --energy"),
+        ("a.png", "red", "must be energy or wait"),
+        (None, "wait", "without --plot"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            check_picture(path, colour, Settings.of(speed=2))
 
 
 def test_the_stops_carry_the_moves_that_reach_them():
@@ -123,11 +149,11 @@ def test_the_users_settings_are_neither_used_nor_changed(tmp_path):
 
 
 def test_a_failure_keeps_the_old_picture(tmp_path, monkeypatch):
-    def fill_the_disk(scene, path):
+    def fill_the_disk(figure, path, **options):
         path.write_text("half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(still, "save_still", fill_the_disk)
+    monkeypatch.setattr(Figure, "savefig", fill_the_disk)
     (tmp_path / "a.png").write_text("old")
     with pytest.raises(InputError, match="No space left"):
         plot(LINE, run(LINE), tmp_path / "a.png")

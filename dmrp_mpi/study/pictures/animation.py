@@ -1,7 +1,6 @@
 """The animation: the mule, its range, its neighbours' hull, and the spreading coverage."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,10 @@ from matplotlib.patches import Circle
 from numpy.typing import NDArray
 from PIL import Image
 
+from dmrp_mpi.files import PathLike, atomic_path
 from dmrp_mpi.network.geometry import Points
 from dmrp_mpi.protocol.hull import graham_scan
+from dmrp_mpi.study.pictures.saving import MARK, OURS
 from dmrp_mpi.study.pictures.scene import BLUE, GREEN, ORANGE, PALE, SKY, Scene, finish_layout
 
 _DPI = 90
@@ -20,14 +21,16 @@ _MOST_FRAMES_A_MOVE = 4
 _STOP, _HURRIED_STOP, _TRAVEL, _END = 600, 150, 80, 2500
 
 
-def save_animation(scene: Scene, path: Path) -> None:
+def save_animation(scene: Scene, path: PathLike) -> None:
     times = moments(len(scene.route) - 1)
     stop = _HURRIED_STOP if all(time.is_integer() for time in times) else _STOP
     durations = [stop if time.is_integer() else _TRAVEL for time in times[:-1]]
     first, *rest = (
         frame.quantize(128, Image.Quantize.FASTOCTREE) for frame in _frames(scene, times)
     )
-    first.save(path, save_all=True, append_images=rest, duration=[*durations, _END], loop=0)
+    options: dict[str, Any] = {"duration": [*durations, _END], "loop": 0, "comment": MARK}
+    with atomic_path(path, OURS) as scratch:
+        first.save(scratch, save_all=True, append_images=rest, **options)
 
 
 def moments(moves: int) -> list[float]:

@@ -35,7 +35,7 @@ MOST_VECTOR_MARKS = 4000
 @contextmanager
 def own_style() -> Iterator[None]:
     """Draw the same whatever the user's settings are, and leave them as they were."""
-    settings = {"text.parse_math": False, "font.size": 9, "svg.hashsalt": "dmrp"}
+    settings = {"text.parse_math": False, "font.size": 9}
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

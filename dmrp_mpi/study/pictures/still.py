@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 from math import ceil
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,13 +33,8 @@ _MOST_DISCS = 30
 _MOST_IDS = 20
 _NUMBERS_ON_A_LONG_ROUTE = 25
 _COLOUR_BANDS = 256
-_NO_DATES: dict[str, dict[str, Any]] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 # Where a label may stand, in points from its node, in order of preference.
 _SPOTS = [(x * far, y * far) for far in (1, 1.7, 2.5) for y in (5, -5) for x in (5, -5)]
-
-
-def save_still(scene: Scene, path: Path) -> None:
-    draw_still(scene).savefig(path, metadata=_NO_DATES.get(path.suffix.lower()))
 
 
 def draw_still(scene: Scene) -> Figure:
