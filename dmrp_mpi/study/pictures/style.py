@@ -1,0 +1,63 @@
+"""The look that all our pictures share."""
+
+import colorsys
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib.style
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, SKY, GREEN, ORANGE, RED = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00"
+GREY, PALE, INK = "#70767d", "#aab0b6", "#22262a"
+RAMP = "viridis"
+# Green and red are kept for served and unserved sensors.
+FLEET = (BLUE, ORANGE, "#cc79a7", "#5e3c99", SKY, "#8c510a", "#999933", "#882255")
+
+_GOLDEN_TURN = 0.381966
+_NOTEBOOK_DPI = 100
+
+
+class Picture(Figure):
+    """A figure that shows in a notebook, whether or not pyplot has been started there."""
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        with own_style():
+            self.savefig(stream, format="png", dpi=_NOTEBOOK_DPI)
+        return stream.getvalue()
+
+
+@contextmanager
+def plain_text() -> Iterator[None]:
+    """Users' names are drawn as they are, never as TeX."""
+    settings = matplotlib.rc_context({"text.parse_math": False, "text.usetex": False})
+    with settings, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Draw the same whatever the user's settings are, and leave them as they were."""
+    with matplotlib.style.context(["default", {"font.size": 9}]), plain_text():
+        yield
+
+
+def mule_colour(mule: int) -> str:
+    if mule < len(FLEET):
+        return FLEET[mule]
+    return to_hex(colorsys.hls_to_rgb(mule * _GOLDEN_TURN % 1, 0.42, 0.6))
+
+
+def printable(text: str, most: int = 32) -> str:
+    """Users' text, cut to fit and without the control characters that would break an SVG."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
