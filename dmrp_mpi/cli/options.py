@@ -3,7 +3,10 @@
 import argparse
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
+
+from dmrp_mpi.network.vocabulary import FORMATS, MIN_PDR, READING_OPTIONS, ROLES
 
 if TYPE_CHECKING:
     from dmrp_mpi.network.network import Network
@@ -37,7 +40,7 @@ def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None
         "instance",
         metavar="INSTANCE",
         nargs="+" if many else None,
-        help="a network's name (see the `instances` command) or a coordinate file",
+        help="a network's name (see the `instances` command) or a file",
     )
     reading = parser.add_argument_group("reading the network")
     reading.add_argument(
@@ -52,7 +55,7 @@ def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None
     reading.add_argument(
         "--columns",
         metavar="ROLE=COLUMN,...",
-        help="which of a table's columns are id, x, y, lat, lon and range, by name or by number "
+        help=f"which of a table's columns are {', '.join(ROLES)}: by name or by number "
         "from 1, as in id=1,x=east,y=north",
     )
     reading.add_argument(
@@ -69,20 +72,43 @@ def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None
     reading.add_argument(
         "--encoding", metavar="NAME", help="the file's code page, such as cp1251, if not Unicode"
     )
+    reading.add_argument(
+        "--format",
+        type=str.lower,
+        choices=FORMATS,
+        metavar="NAME",
+        help=f"read the file as one of {', '.join(FORMATS)} (default: told by its content)",
+    )
+    reading.add_argument(
+        "--sheet", metavar="NAME", help="a spreadsheet's sheet, by name or by number from 1"
+    )
+    flag = partial(reading.add_argument, action="store_true", default=None)
+    flag("--skip-unplaced", help="drop the rows that have no position")
+    flag("--skip-unreachable", help="keep only the nodes that the base can reach")
+    flag("--3d", dest="three_d", help="count z in distances")
+    reading.add_argument(
+        "--links",
+        metavar="FILE",
+        help="measured links, as rows of source, target and probability; they replace the range",
+    )
+    reading.add_argument(
+        "--min-pdr",
+        type=float,
+        metavar="P",
+        help=f"with --links, what both directions must reach (default: {MIN_PDR})",
+    )
+
+
+def reading_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The options of reading that were typed, as keywords of `load`."""
+    typed = {name: getattr(arguments, name, None) for name in READING_OPTIONS}
+    return {name: value for name, value in typed.items() if value is not None}
 
 
 def load_instance(instance: str, arguments: argparse.Namespace) -> "Network":
     from dmrp_mpi.network.loading import load
 
-    return load(
-        instance,
-        range=arguments.range,
-        base=arguments.base,
-        columns=arguments.columns,
-        geographic=arguments.geographic,
-        decimal=arguments.decimal,
-        encoding=arguments.encoding,
-    )
+    return load(instance, **reading_of(arguments))
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -22,12 +22,19 @@ def id_list(ids: Sequence[str]) -> str:
 
 
 def length(network: "Network", value: float | None) -> str:
+    if value is None:
+        return "unknown"
     return f"{value:.8g}{' m' if network.geographic else ''}"
 
 
 def network_row(network: "Network") -> tuple[str, str]:
-    return (
-        "network",
-        f"{network.name}: {network.nodes} nodes, {network.edges} edges, "
-        f"range {length(network, network.range)}, base {network.ids[network.base]}",
-    )
+    facts = [f"{network.nodes} nodes", f"{network.edges} edges"]
+    if network.quality is not None:
+        facts.append("measured links")
+    if network.range is not None:
+        facts.append(f"range {length(network, network.range)}")
+    if network.heights is not None:
+        facts.append("3-D")
+    if network.positions is None:
+        facts.append("no positions")
+    return "network", f"{network.name}: {', '.join(facts)}, base {network.ids[network.base]}"

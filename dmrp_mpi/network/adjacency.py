@@ -3,12 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from dmrp_mpi.errors import InputError
+
 Pairs = NDArray[np.int32]  # one row for each edge
 Table = tuple[NDArray[np.int64], NDArray[np.int32]]  # `Network.offsets` and `Network.targets`
 
 # From here up, scipy's counting sort repays the time that its import takes.
 _MANY_PAIRS = 1_500_000
 _SIZES_SHOWN = 10
+
+
+class PiecesError(InputError):
+    """Some nodes cannot be reached from the base."""
 
 
 def neighbour_table(nodes: int, pairs: Pairs) -> Table:
@@ -31,6 +37,14 @@ def table_pairs(offsets: NDArray[np.int64], targets: NDArray[np.int32]) -> Pairs
     sources = np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))
     forward = sources < targets
     return np.column_stack([sources[forward], targets[forward]])
+
+
+def distinct_pairs(pairs: NDArray[np.integer]) -> Pairs:
+    """Each edge once, however often and whichever way it is given, and no loop."""
+    low, high = pairs.min(axis=1).astype(np.int64), pairs.max(axis=1)
+    keys = np.sort((low << 32 | high)[low != high])
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    return np.column_stack([keys >> 32, keys]).astype(np.int32)
 
 
 def pieces(nodes: int, pairs: Pairs) -> NDArray[np.int32]:

@@ -4,6 +4,7 @@ import reprlib
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,14 @@ from numpy.typing import NDArray
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.adjacency import Table, describe_pieces, neighbour_table, pieces, table_pairs
+from dmrp_mpi.network.adjacency import (
+    PiecesError,
+    Table,
+    describe_pieces,
+    neighbour_table,
+    pieces,
+    table_pairs,
+)
 from dmrp_mpi.network.geometry import Points, off_the_globe
 from dmrp_mpi.values import whole_number
 
@@ -62,6 +70,37 @@ def misplaced(points: Points, geographic: bool) -> tuple[int | None, str]:
     return (int(wrong.argmax()) if wrong.any() else None), rule
 
 
+def heights(value: Any, nodes: int) -> Points:
+    return _numbers("heights", value, nodes, -limits.MAX_COORDINATE, limits.MAX_COORDINATE)
+
+
+def quality(value: Any, arcs: int) -> Points:
+    return _numbers("quality", value, arcs, 0, 1)
+
+
+def _numbers(what: str, value: Any, count: int, least: float, most: float) -> Points:
+    with suppress(TypeError, ValueError, OverflowError):
+        numbers = np.array(value, dtype=np.float64)
+        if numbers.shape == (count,) and ((least <= numbers) & (numbers <= most)).all():
+            return numbers + 0.0
+    raise InputError(
+        f"{what} must be {count} numbers from {least:g} to {most:g}, not {reprlib.repr(value)}"
+    )
+
+
+def data(value: Any, nodes: int) -> tuple[dict[str, Any], ...]:
+    rows = tuple(value) if isinstance(value, Iterable) else ()
+    if len(rows) != nodes or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(f"data must be {nodes} dicts, one a node, not {reprlib.repr(value)}")
+    return tuple(map(dict, rows))
+
+
+def reading(value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"reading must be a dict, not {reprlib.repr(value)}")
+    return {name: tuple(each) if isinstance(each, list) else each for name, each in value.items()}
+
+
 def ids(value: object, nodes: int) -> tuple[str, ...]:
     if value is None:
         return tuple(map(str, range(nodes)))
@@ -98,5 +137,5 @@ def connected_table(offsets: Any, targets: Any) -> Table:
         raise InputError("neighbours must be mutual, in rising order, with no repeat or loop")
     piece = pieces(nodes, pairs)
     if piece.any():
-        raise InputError(f"the network is in {describe_pieces(piece)}")
+        raise PiecesError(f"the network is in {describe_pieces(piece)}")
     return table

@@ -21,14 +21,17 @@ class Space:
     Flat positions are scaled by a power of two: that is exact, and no square can overflow.
     """
 
-    def __init__(self, positions: Points, geographic: bool) -> None:
+    def __init__(self, positions: Points, geographic: bool, heights: Points | None = None) -> None:
         self._geographic = geographic
+        if heights is not None:
+            positions = np.column_stack([positions, heights])
         self._exponent = math.frexp(np.abs(positions).max())[1]
         if geographic:
-            longitude, latitude = np.radians(positions).T
+            longitude, latitude = np.radians(positions[:, :2]).T
             ring = np.cos(latitude)
+            above = positions[:, 2:] / EARTH_RADIUS  # an axis of its own, square to the ground
             self.points = np.column_stack(
-                [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
+                [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude), above]
             )
             self.rounding = _ROUNDING * EARTH_RADIUS
         else:

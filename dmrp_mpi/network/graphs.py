@@ -1,8 +1,8 @@
-"""Networks to and from networkx graphs."""
+"""The fields of a network, to and from networkx graphs."""
 
 import logging
-from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -13,21 +13,52 @@ from dmrp_mpi.network.adjacency import neighbour_table, table_pairs
 from dmrp_mpi.network.geometry import Points, Space
 from dmrp_mpi.network.proximity import gives_table
 
-if TYPE_CHECKING:
-    from dmrp_mpi.network.network import Network
-
 _log = logging.getLogger(__name__)
 
+_DEEPEST = 20
 
-def graph_of(network: "Network") -> "nx.Graph[int]":
-    graph: nx.Graph[int] = nx.Graph(name=network.name, geographic=network.geographic)
-    if network.range is not None:
-        graph.graph["range"] = network.range
-    for node, name in enumerate(network.ids):
-        graph.add_node(node, id=name, base=node == network.base)
-        if network.positions is not None:
-            graph.nodes[node]["pos"] = tuple(network.positions[node].tolist())
-    graph.add_edges_from(table_pairs(network.offsets, network.targets).tolist())
+
+class Attributes:
+    """A graph's node attributes by id. They are copied only when asked for, or pickled."""
+
+    def __init__(self, rows: Mapping[str, Mapping[Any, Any]]) -> None:
+        self._rows = rows
+
+    @classmethod
+    def of(cls, graph: "nx.Graph[Any]", ids: Sequence[str]) -> "Attributes":
+        return cls({name: row for name, row in zip(ids, graph.nodes.values(), strict=True) if row})
+
+    def __call__(self) -> dict[str, dict[str, Any]]:
+        return {name: _plain(row, _DEEPEST) for name, row in self._rows.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Attributes, (self(),)
+
+
+def _plain(value: Any, depth: int) -> Any:
+    """A copy that can go to another rank or into a trace, and leads nowhere else."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if depth and isinstance(value, Mapping):
+        return {str(name): _plain(each, depth - 1) for name, each in value.items()}
+    if depth and isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(_plain(v, depth - 1) for v in value)
+    return str(value)
+
+
+def graph_of(fields: Mapping[str, Any]) -> "nx.Graph[int]":
+    graph: nx.Graph[int] = nx.Graph(name=fields["name"], geographic=fields["geographic"])
+    if fields["range"] is not None:
+        graph.graph["range"] = fields["range"]
+    for node, name in enumerate(fields["ids"]):
+        graph.add_node(node, id=name, base=node == fields["base"])
+        if fields["positions"] is not None:
+            graph.nodes[node]["pos"] = tuple(fields["positions"][node].tolist())
+    for node, row in enumerate(fields.get("data") or ()):
+        graph.nodes[node].update({**row, **graph.nodes[node]})
+    graph.add_edges_from(table_pairs(fields["offsets"], fields["targets"]).tolist())
     return graph
 
 
@@ -74,11 +105,12 @@ def fields_of(graph: "nx.Graph[Any]", base: Hashable | None, name: str | None) -
     }
 
 
-def _ids(graph: "nx.Graph[Any]") -> list[str] | None:
+def _ids(graph: "nx.Graph[Any]") -> list[str]:
     # Labels such as 1 and "1" differ only in their repr.
     stored = [name for label in graph if isinstance(name := graph.nodes[label].get("id"), str)]
     choices = (stored, list(map(str, graph)), list(map(repr, graph)))
-    return next((ids for ids in choices if len(set(ids)) == len(graph)), None)
+    counted = list(map(str, range(len(graph))))
+    return next((ids for ids in choices if len(set(ids)) == len(graph)), counted)
 
 
 def _positions(graph: "nx.Graph[Any]", geographic: bool) -> Points | None:

@@ -1,23 +1,23 @@
-"""From a name or a file to a network."""
+"""From a name, a file or a graph to a network."""
 
-import difflib
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
-
-import numpy as np
 
 from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import catalogue, paper_files
-from dmrp_mpi.network.geometry import Space, off_the_globe
-from dmrp_mpi.network.network import Network
-from dmrp_mpi.network.proximity import smallest_range
+from dmrp_mpi.network.adjacency import table_pairs
+from dmrp_mpi.network.building import Linking, build
+from dmrp_mpi.network.links import Links
+from dmrp_mpi.network.network import Network, amended
 from dmrp_mpi.network.readers import read_file
-from dmrp_mpi.network.readers.columns import ROLES
 from dmrp_mpi.network.readers.sites import Choices, Sites, shown, tidy_id
+from dmrp_mpi.network.vocabulary import FORMATS, MIN_PDR, ROLES
+from dmrp_mpi.network.vocabulary import READING_OPTIONS as READING_OPTIONS
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,10 +25,6 @@ if TYPE_CHECKING:
 NetworkLike: TypeAlias = "Network | nx.Graph[Any] | str | os.PathLike[str]"
 
 _log = logging.getLogger(__name__)
-
-_DEGREES_HINT = (
-    "the coordinates look like degrees: if they are, give --geographic {}, and the range in metres"
-)
 
 
 def load(
@@ -40,16 +36,22 @@ def load(
     geographic: Literal["latlon", "lonlat"] | None = None,
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
+    format: str | None = None,
+    sheet: str | int | None = None,
+    skip_unplaced: bool = False,
+    skip_unreachable: bool = False,
+    three_d: bool = False,
+    links: str | os.PathLike[str] | None = None,
+    min_pdr: float | None = None,
 ) -> Network:
-    """Read a named network, or a file: Mennell's format, TSPLIB or a table.
+    """Read a named network or a file. Each keyword is the command line's option of that name.
 
     `range` overrides the file's own, and "auto" is the smallest that connects the nodes.
-    `base` is one of the file's ids, else an index. The rest settle what a file leaves open:
+    `base` is one of the file's ids, else an index. `links` is a file of measured links.
     `columns` gives roles to columns, by name or by number from 1, as in "id=1,x=east,y=north";
     `geographic` says that the coordinates are degrees, and in which order.
     """
-    if not isinstance(instance, str | os.PathLike) or not isinstance(os.fspath(instance), str):
-        raise InputError(f"expected a network's name or a path, not {type(instance).__name__}")
+    source = _path("a network's name or a path", instance)
     if range is not None and not (isinstance(range, str) and range == "auto"):
         range = values.positive_number('range, unless it is "auto",', range)
     choices = Choices(
@@ -57,44 +59,122 @@ def load(
         geographic=_one_of("geographic", geographic, "latlon", "lonlat"),
         decimal=_one_of("decimal", decimal, "point", "comma"),
         encoding=None if encoding is None else values.text("encoding", encoding),
-        has_range=range is not None,
+        format=_one_of("format", format, *FORMATS),
+        sheet=None if sheet is None else str(sheet),
+        skip_unplaced=values.flag("skip_unplaced", skip_unplaced),
+        three_d=values.flag("three_d", three_d),
+        has_range=range is not None or links is not None,
         has_base=base is not None,
     )
     name = catalogue.NAMES.get(instance.lower()) if isinstance(instance, str) else None
-    source = os.fspath(instance)
-    sites = _named_sites(name, source) if name else _file_sites(source, choices)
+    sites = _named_sites(name, source, choices) if name else _file_sites(source, choices)
     if name and range not in (None, sites.range):
         sites.warnings.append(f"the range given replaces this network's own, {sites.range}")
-    hint = _degrees_hint(sites)
-    try:
-        network = Network.from_positions(
-            sites.positions,
-            range or sites.range or _ask_for_range(sites),
-            base=sites.base if base is None else _base_index(sites, base),
-            ids=sites.ids,
-            geographic=sites.geographic,
-            name=name or _name_of(source),
+    measured = _links(links, min_pdr, sites, choices)
+    linking = Linking(range, values.flag("skip_unreachable", skip_unreachable), measured)
+    return _built(sites, source, name or _name_of(source), base, linking)
+
+
+def as_network(network: "NetworkLike", **reading: Any) -> Network:
+    """`reading` holds keywords of `load`. Those that need no file also suit a network or graph."""
+    if unknown := reading.keys() - set(READING_OPTIONS):
+        raise TypeError(f"{unknown.pop()!r} is no option of reading")
+    given = {
+        name: value for name, value in reading.items() if not (value is None or value is False)
+    }
+    if isinstance(network, str | os.PathLike):
+        return load(network, **given)
+    if needs_file := sorted(given.keys() - {"links", "min_pdr", "skip_unreachable"}):
+        raise InputError(
+            f"{needs_file[0]} says how to read a file, and this network is already built: "
+            f"give the file's path instead, or pass {needs_file[0]} to `load`"
         )
+    skip = values.flag("skip_unreachable", given.pop("skip_unreachable", False))
+    if isinstance(network, Network):
+        if not given:  # it is in one piece already
+            return network
+        fields = vars(network)
+    elif not given and not skip:
+        return Network.from_networkx(network)
+    else:
+        from dmrp_mpi.network.graphs import Attributes, fields_of
+
+        fields = fields_of(network, None, None)
+        fields["_data_source"] = Attributes.of(network, fields["ids"])
+    sites = _sites_of(fields)
+    linking = Linking(
+        None, skip, _links(given.get("links"), given.get("min_pdr"), sites, Choices())
+    )
+    built = _built(sites, fields["name"], fields["name"], None, linking)
+    earlier = {name: v for name, v in fields.get("reading", {}).items() if name != "edges_in_2d"}
+    return amended(built, reading=earlier | dict(built.reading))
+
+
+def _sites_of(fields: Mapping[str, Any]) -> Sites:
+    return Sites(
+        fields["positions"],
+        range(len(fields["ids"])),
+        list(fields["ids"]),
+        range=fields["range"],
+        base=fields["base"],
+        geographic=fields["geographic"],
+        heights=fields.get("heights"),
+        pairs=table_pairs(fields["offsets"], fields["targets"]),
+        data=fields.get("data"),
+        sources=fields.get("sources", ()),
+        data_source=fields.get("_data_source"),
+    )
+
+
+def _links(path: object, min_pdr: object, sites: Sites, choices: Choices) -> Links | None:
+    if path is None:
+        if min_pdr is not None:
+            raise InputError("--min-pdr has no effect without --links")
+        return None
+    least = MIN_PDR if min_pdr is None else values.probability("--min-pdr", min_pdr)
+    shared = Choices(decimal=choices.decimal, encoding=choices.encoding)
+    return Links(_path("links to be a path", path), least, sites.names(), shared)
+
+
+def _built(sites: Sites, source: str, name: str, base: object, linking: Linking) -> Network:
+    """Build the network, and say how it was read."""
+    try:
+        if base is not None:
+            sites.base = _base_index(sites, base)
+        network = build(sites, name, linking)
     except InputError as error:
-        raise InputError(f"{source}: {error}{f'; {hint}' if hint else ''}") from None
+        raise InputError("; ".join([f"{source}: {error}", *sites.doubts])) from None
     if sites.notes:
         _log.info("%s: %s", source, "; ".join(sites.notes))
-    for warning in filter(None, [*sites.warnings, hint]):
+    for warning in [*sites.warnings, *sites.doubts]:
         _log.warning("%s: %s", source, warning)
-    return network
+    reading = dict(network.reading)
+    if sites.unplaced is not None:
+        reading |= {"skip_unplaced": True, "unplaced": tuple(sites.unplaced)}
+    links: Sequence[str] = [os.path.abspath(linking.links.path)] if linking.links else []
+    return amended(
+        network,
+        reading=reading,
+        sources=(*sites.sources, *links),
+        data=sites.data and tuple(sites.data),
+        _data_source=sites.data_source,
+    )
 
 
-def as_network(network: "NetworkLike") -> Network:
-    if isinstance(network, str | os.PathLike):
-        return load(network)
-    return network if isinstance(network, Network) else Network.from_networkx(network)
+def _path(expected: str, value: object) -> str:
+    path = os.fspath(value) if isinstance(value, str | os.PathLike) else None
+    if not isinstance(path, str) or "\0" in path:
+        raise InputError(f"expected {expected}, not {value!r:.40}")
+    return path
 
 
-def _named_sites(name: str, typed: str) -> Sites:
-    """The catalogue says how these files are read, so the user's choices play no part."""
+def _named_sites(name: str, typed: str, choices: Choices) -> Sites:
+    """The catalogue says how these files are read, so of the user's choices only --3d counts."""
     case = catalogue.PAPER_CASES.get(name)
-    file = read_file(paper_files.obtain(case) if case else catalogue.embedded_file(name))
-    sites = Sites(file.positions, file.lines, range=case.range if case else file.range)
+    path = paper_files.obtain(case) if case else catalogue.embedded_file(name)
+    file = read_file(path, Choices(three_d=choices.three_d))
+    reach = case.range if case else file.range
+    sites = replace(file, ids=None, range=reach, notes=[], warnings=[], doubts=[])
     if os.path.isfile(typed):
         sites.warnings.append(f"this is the named network; for the file, write ./{typed}")
     return sites
@@ -102,6 +182,8 @@ def _named_sites(name: str, typed: str) -> Sites:
 
 def _file_sites(path: str, choices: Choices) -> Sites:
     if not os.path.lexists(path):
+        import difflib
+
         similar = difflib.get_close_matches(path.lower(), catalogue.NAMES, n=1)
         advice = f"did you mean {catalogue.NAMES[similar[0]]}? " if similar else ""
         raise InputError(
@@ -122,20 +204,14 @@ def _name_of(path: str) -> str:
     return os.fsencode(Path(path).stem).decode(errors="replace")
 
 
-def _ask_for_range(sites: Sites) -> float:
-    least = smallest_range(Space(sites.positions, sites.geographic))
-    raise InputError(
-        "the file gives no range: add --range R, or --range auto for the smallest that connects "
-        f"the network, which is {least}{' m' if sites.geographic else ''}"
-    )
-
-
 def _base_index(sites: Sites, base: object) -> int:
     """An id comes first. Where the file's ids are numbers, no number is taken as an index."""
     name = tidy_id(base) if isinstance(base, str) else str(values.whole_number("base", base, 0))
-    ids, count = sites.ids or [], len(sites.positions)
+    ids, count = sites.ids or [], len(sites.lines)
     if name in ids:
         return ids.index(name)
+    if name in (sites.unplaced or ()):
+        raise InputError(f"base {shown(name)} has no position, so --skip-unplaced dropped it")
     is_index = name.isdecimal() and len(name) < 10 and int(name) < count
     if is_index and not (ids and all(map(str.isdecimal, ids))):
         if ids:
@@ -143,21 +219,6 @@ def _base_index(sites: Sites, base: object) -> int:
         return int(name)
     known = ", ".join(map(shown, ids[:3])) + ", ..." * (count > 3) if ids else f"0 to {count - 1}"
     raise InputError(f"base {shown(name)} is no node: the ids are {known}")
-
-
-def _degrees_hint(sites: Sites) -> str | None:
-    """Degrees fit the globe, have several decimals, and seldom start near zero."""
-    points = sites.positions
-    if not sites.may_be_degrees or sites.range:
-        return None
-    sizes = np.abs(points)
-    spans = np.ptp(sizes, axis=0)
-    if np.array_equal(points.round(2 if spans.max() > 2 else 0), points):
-        return None
-    far_from_zero = (sizes.min(axis=0) > np.maximum(spans, 1)).any()
-    orders = {"latlon": points[:, ::-1], "lonlat": points}
-    fitting = [order for order, places in orders.items() if not off_the_globe(places).any()]
-    return _DEGREES_HINT.format(" or ".join(fitting)) if far_from_zero and fitting else None
 
 
 def _roles(columns: object) -> dict[str, str]:

@@ -1,11 +1,10 @@
 """The network: nodes, who hears whom, and the base."""
 
 import hashlib
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import checks
-from dmrp_mpi.network.adjacency import describe_pieces, neighbour_table, pieces
+from dmrp_mpi.network.adjacency import PiecesError, describe_pieces, neighbour_table, pieces
 from dmrp_mpi.network.geometry import Space, metres_from
 from dmrp_mpi.network.proximity import gives_table, pairs_within, smallest_range
 
@@ -22,6 +21,11 @@ if TYPE_CHECKING:
 
 # Rounding may stretch the range by this share at most; past it, links would be guesses.
 _COARSEST_ROUNDING = 1e-3
+_LONGEST_SHOWN = 80
+
+_Kind = TypeVar("_Kind", bound="Network")
+# Fetches each node's data, by its id.
+DataSource = Callable[[], Mapping[str, dict[str, Any]]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,8 +45,15 @@ class Network:
     # Node v's neighbours are targets[offsets[v]:offsets[v + 1]], in rising order.
     offsets: NDArray[np.int64]
     targets: NDArray[np.int32]
+    # Each node's z, when distances count it.
+    heights: NDArray[np.float64] | None = None
+    # For measured links, the probability that each of `targets` hears its node.
+    quality: NDArray[np.float64] | None = None
     # The options that changed the network as it was read; a result records them.
-    reading: ClassVar[Mapping[str, Any]] = MappingProxyType({})
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    data: Sequence[Mapping[str, Any]] | None = None  # see `with_data`
+    sources: tuple[str, ...] = field(default=(), init=False)  # the files that were read
+    _data_source: DataSource | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         offsets, targets = checks.connected_table(self.offsets, self.targets)
@@ -50,13 +61,17 @@ class Network:
         geographic = values.flag("geographic", self.geographic)
         reach = None if self.range is None else values.positive_number("range", self.range)
         points = None if self.positions is None else checks.positions(self.positions, geographic)
+        heights = None if self.heights is None else checks.heights(self.heights, nodes)
+        quality = None if self.quality is None else checks.quality(self.quality, len(targets))
         if points is None:
-            if geographic or reach is not None:
-                raise InputError("a network with a range, or a geographic one, needs positions")
+            if geographic or reach is not None or heights is not None:
+                raise InputError("a network with a range, heights or degrees needs positions")
         elif len(points) != nodes:
             raise InputError(f"there are {len(points)} positions for {nodes} nodes")
-        elif reach and not gives_table(Space(points, geographic), reach, (offsets, targets)):
-            raise InputError(f"the neighbours are not those that range {reach} gives")
+        elif reach and quality is None:
+            space = Space(points, geographic, heights)
+            if not gives_table(space, reach, (offsets, targets)):
+                raise InputError(f"the neighbours are not those that range {reach} gives")
         self._store(
             name=values.text("name", self.name),
             base=checks.node("base", self.base, nodes),
@@ -66,6 +81,10 @@ class Network:
             geographic=geographic,
             offsets=offsets,
             targets=targets,
+            heights=heights,
+            quality=quality,
+            reading=checks.reading(self.reading),
+            data=None if self.data is None else checks.data(self.data, nodes),
         )
 
     @classmethod
@@ -78,6 +97,7 @@ class Network:
         ids: Sequence[str] | None = None,
         geographic: bool = False,
         name: str = "network",
+        heights: ArrayLike | None = None,
     ) -> Self:
         """Link every two nodes at most `range` apart; "auto" is the least that connects them."""
         name = values.text("name", name)
@@ -85,7 +105,8 @@ class Network:
         points = checks.positions(positions, geographic)
         base = checks.node("base", base, len(points))
         ids = checks.ids(ids, len(points))
-        space = Space(points, geographic)
+        above = None if heights is None else checks.heights(heights, len(points))
+        space = Space(points, geographic, above)
         if isinstance(range, str) and range == "auto":
             reach = smallest_range(space)
         else:
@@ -94,7 +115,7 @@ class Network:
         piece = pieces(len(points), pairs)
         if piece.any():
             unit = " m" if geographic else ""
-            raise InputError(
+            raise PiecesError(
                 f"at range {reach:.15g}{unit} the network is in {describe_pieces(piece)}; "
                 f"the smallest range that joins them is {smallest_range(space)}{unit}"
             )
@@ -115,6 +136,8 @@ class Network:
             geographic=geographic,
             offsets=offsets,
             targets=targets,
+            heights=above,
+            reading={},
         )
         return network
 
@@ -127,15 +150,24 @@ class Network:
         `base` is a label: by default the node whose `base` attribute is true, else the first.
         Positions come from the `pos` attribute, when every node has one.
         """
-        from dmrp_mpi.network.graphs import fields_of
+        from dmrp_mpi.network.graphs import Attributes, fields_of
 
-        return cls(**fields_of(graph, base, name))
+        network = cls(**fields_of(graph, base, name))
+        return amended(network, _data_source=Attributes.of(graph, network.ids))
 
     def to_networkx(self) -> "nx.Graph[int]":
         """A graph on the indices, whose nodes have the attributes `id`, `base` and `pos`."""
         from dmrp_mpi.network.graphs import graph_of
 
-        return graph_of(self)
+        return graph_of(vars(self))
+
+    def with_data(self) -> Self:
+        """This network with `data`: each node's other columns, or its attributes in a graph."""
+        if self.data is not None:
+            return self
+        rows = self._data_source() if self._data_source else {}
+        data = tuple(rows.get(name, {}) for name in self.ids)
+        return amended(self, data=data, _data_source=None)
 
     @property
     def nodes(self) -> int:
@@ -153,11 +185,20 @@ class Network:
     def distance(self, route: Sequence[int]) -> float | None:
         """The length of a walk, or None when the nodes have no positions."""
         indices = checks.nodes(route, self.nodes)
+        steps = self.lengths(indices[:-1], indices[1:])
+        return None if steps is None else float(steps.sum())
+
+    def lengths(self, sources: ArrayLike, targets: ArrayLike) -> NDArray[np.float64] | None:
+        """The distance from each source to its target, or None when there are no positions."""
+        first, second = checks.nodes(sources, self.nodes), checks.nodes(targets, self.nodes)
         if self.positions is None:
             return None
-        starts, ends = self.positions[indices[:-1]], self.positions[indices[1:]]
+        starts, ends = self.positions[first], self.positions[second]
         steps = metres_from(starts, ends) if self.geographic else ends - starts
-        return float(np.hypot(*steps.T).sum())
+        lengths: NDArray[np.float64] = np.hypot(*steps.T)
+        if self.heights is not None:
+            lengths = np.hypot(lengths, self.heights[second] - self.heights[first])
+        return lengths
 
     def plane(
         self, nodes: Sequence[int] | NDArray[np.int32], around: int
@@ -178,20 +219,36 @@ class Network:
         digest.update(self.targets.astype("<i4", copy=False).data)
         if self.positions is not None:
             digest.update(self.positions.astype("<f8").tobytes())
+        for mark, numbers in ((b"heights", self.heights), (b"quality", self.quality)):
+            if numbers is not None:
+                digest.update(mark + numbers.astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
         reach = "" if self.range is None else f", range {self.range}{' m' * self.geographic}"
+        kinds = ", 3-D" * (self.heights is not None) + ", measured" * (self.quality is not None)
         return (
-            f"<Network {self.name!r}: {self.nodes} nodes, {self.edges} edges{reach}, "
-            f"base {self.ids[self.base]!r}>"
+            f"<Network {self.name[:_LONGEST_SHOWN]!r}: {self.nodes} nodes, {self.edges} edges"
+            f"{reach}{kinds}, base {self.ids[self.base][:_LONGEST_SHOWN]!r}>"
         )
 
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        return f"<code>{escape(repr(self))}</code>"
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._store(**state)  # unpickled arrays come back writable
+        self._store(**{"reading": {}} | state)  # unpickled arrays come back writable
 
     def _store(self, **fields: Any) -> None:
         for value in fields.values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
         vars(self).update(fields)
+
+
+def amended(network: _Kind, **fields: Any) -> _Kind:
+    """A copy with fields that leave its links as they are, and so need no checks."""
+    copy = object.__new__(type(network))
+    vars(copy).update(vars(network), **fields)
+    return copy

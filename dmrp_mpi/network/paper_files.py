@@ -81,7 +81,7 @@ def _is_sound(path: Path, case: PaperCase) -> bool:
     if any(checksum == copy.sha256 for copy in case.copies):
         return True
     try:
-        network = Network.from_positions(read_file(path).positions, case.range)
+        network = Network.from_positions(read_file(path).placed(), case.range)
     except InputError:
         return False
     return network.fingerprint == case.fingerprint

@@ -36,6 +36,14 @@ def pairs_within(space: Space, distance: float) -> Pairs:
     return tree.query_pairs(reach, output_type="ndarray").astype(np.int32)
 
 
+def count_within(space: Space, distance: float) -> int:
+    """How many pairs there are, even if they are too many to list."""
+    if len(space.points) <= _FEW_NODES:
+        return len(pairs_within(space, distance))
+    tree = kd_tree(space.points)
+    return (int(tree.count_neighbors(tree, space.reach(distance))) - tree.n) // 2
+
+
 def gives_table(space: Space, distance: float, table: Table) -> bool:
     """Whether the table links exactly the nodes within `distance` of each other."""
     expected = neighbour_table(len(space.points), pairs_within(space, distance))

@@ -9,8 +9,6 @@ from dmrp_mpi.network.readers.layout import NAME_COLUMNS, Layout
 from dmrp_mpi.network.readers.numbers import is_number
 from dmrp_mpi.network.readers.sites import Choices, LineError, shown
 
-ROLES = ("id", "x", "y", "lat", "lon", "range")
-
 
 @dataclass
 class Columns:

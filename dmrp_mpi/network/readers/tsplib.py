@@ -111,8 +111,8 @@ def _check_dimension(keys: Keys, section: str, rows: int) -> None:
 
 def _from_degrees_and_minutes(sites: Sites) -> Points:
     """In GEO files, -5.21 is 5 degrees and 21 minutes south or west."""
-    degrees = np.trunc(sites.positions)
-    minutes = (sites.positions - degrees) * 100
+    degrees = np.trunc(sites.placed())
+    minutes = (sites.placed() - degrees) * 100
     sites.notes.append("GEO numbers are degrees.minutes")
     if (too_many := (np.abs(minutes) > 60.001).any(axis=1)).any():
         sites.warnings.append(
