@@ -7,7 +7,7 @@ ARGS ?= field100 --ack
 ifeq ($(MPI),mpich)
 VENV ?= .venv
 MPIEXEC ?= $(VENV)/bin/mpiexec
-MPI_EXTRA := [mpich]
+MPI_EXTRA := ,mpich
 else ifeq ($(MPI),system)
 # An environment of its own, because the wheel would shadow the system's library.
 VENV ?= .venv-system
@@ -25,15 +25,24 @@ export PRTE_MCA_rmaps_default_mapping_policy ?= :oversubscribe
 
 PY := $(VENV)/bin/python
 DMRP := $(PY) -m dmrp_mpi
+# QUICK=1 compiles without optimising, in a third of the time.
+COMPILE := $(PY) scripts/compile.py $(if $(QUICK),--quick)
 
-.PHONY: run install test smoke lint bench clean
+.PHONY: run install install-dev compile test smoke lint bench clean
 
 run: install
 	$(MPIEXEC) -n $(RANKS) $(DMRP) $(ARGS)
 
 install: $(VENV)/.installed
+	@$(COMPILE) --optional
 
-test: $(VENV)/.installed-dev
+install-dev: install $(VENV)/.installed-dev
+
+# Unlike `install`, this leaves pip alone, and fails if it cannot compile.
+compile:
+	$(COMPILE)
+
+test: install-dev
 	$(PY) -m pytest $(PYTEST_ARGS)
 
 smoke: install
@@ -44,17 +53,17 @@ lint: $(VENV)/.installed-dev
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
 
-bench: $(VENV)/.installed-dev
+bench: install-dev
 	$(PY) scripts/bench.py $(if $(BASELINE),--baseline "$(BASELINE)") $(BENCH_ARGS)
 
 clean:
-	rm -rf .venv .venv-system .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv .venv-system .hypothesis .mypy_cache .pytest_cache .ruff_cache build dmrp_mpi/_binaries
 
 # An editable install has no bytecode, and each rank would compile the package for itself.
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: name it, as in `make run PYTHON=python3.12`")'
 	$(PYTHON) -m venv $(VENV)
-	$(PY) -m pip install --quiet --editable '.$(MPI_EXTRA)'
+	$(PY) -m pip install --quiet --editable '.[compile$(MPI_EXTRA)]'
 	$(PY) -m compileall -q dmrp_mpi
 	touch $@
 

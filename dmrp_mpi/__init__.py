@@ -5,7 +5,11 @@ only hosts sensors stays light.
 """
 
 import importlib
+import os
+import sys
 from typing import TYPE_CHECKING
+
+from dmrp_mpi import binaries
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.mpi.launcher import is_main_rank
@@ -62,6 +66,19 @@ _MODULES = {
 }
 
 
+def _choose_binaries() -> None:
+    if changed := binaries.use_if_current():
+        from dmrp_mpi.engine.mpi.launcher import is_main_rank
+
+        os.environ["DMRP_COMPILED"] = "0"  # So that workers do not say it again.
+        if is_main_rank():
+            print(
+                f"dmrp-mpi: running as plain Python, since {changed} has changed: "
+                "`make compile`, or installing again, brings the binaries up to date",
+                file=sys.stderr,
+            )
+
+
 def _prepare_rank() -> None:
     """Before numpy reads its thread limit, and before a script can fail on one rank alone."""
     from dmrp_mpi.engine.mpi.failure import abort_on_uncaught_exceptions
@@ -86,3 +103,6 @@ if not TYPE_CHECKING:  # A type checker should still catch a misspelt name.
 
 def __dir__() -> list[str]:
     return __all__
+
+
+_choose_binaries()

@@ -125,9 +125,9 @@ def _set_up_output() -> None:
 
 
 def _version() -> str:
-    from dmrp_mpi import __version__
+    from dmrp_mpi import __version__, binaries
 
-    return f"dmrp-mpi {__version__}"
+    return f"dmrp-mpi {__version__} ({'compiled' if binaries.in_use() else 'plain Python'})"
 
 
 def _overview() -> str:

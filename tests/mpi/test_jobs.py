@@ -12,6 +12,7 @@ from support import PAPER_NAMES, needs_paper_files
 from dmrp_mpi import load, replay, simulate
 
 pytestmark = needs_mpi
+PATCHABLE = {"DMRP_COMPILED": "0"}  # A compiled class takes no new methods.
 
 
 def script(ranks, code, **options):
@@ -77,7 +78,7 @@ def test_what_needs_no_ranks_is_said_once(arguments):
 )
 def test_one_ranks_exception_ends_the_job_with_one_traceback(code):
     imports = "from dmrp_mpi import simulate; from dmrp_mpi.protocol.sensor import Sensor"
-    done = script(4, f"from mpi4py import MPI; {imports}\n{code}")
+    done = script(4, f"from mpi4py import MPI; {imports}\n{code}", env=PATCHABLE)
     assert done.returncode not in (0, 2, 3)
     assert done.stderr.count("Traceback") == 1
     assert f"rank 2 on {socket.gethostname().split('.')[0]}" in done.stderr
@@ -85,7 +86,8 @@ def test_one_ranks_exception_ends_the_job_with_one_traceback(code):
 
 def test_a_stall_is_found_and_says_who_waits():
     lose = "from dmrp_mpi.protocol.sensor import Sensor; Sensor.on_served_ack = lambda self: False"
-    done = script(3, f"{lose}\nimport dmrp_mpi; dmrp_mpi.simulate('field100', ack=True)")
+    code = f"{lose}\nimport dmrp_mpi; dmrp_mpi.simulate('field100', ack=True)"
+    done = script(3, code, env=PATCHABLE)
     assert done.returncode != 0
     assert "the mule, at node 0, waits for sensors" in done.stderr
 
