@@ -30,3 +30,22 @@ def test_without_an_area_every_point_is_on_the_boundary(points):
 
 def test_a_point_only_just_inside_is_inside():
     assert on_boundary([(0, 0), (2, 0), (1, 1e-9), (1, 1)]) == [0, 1, 3]
+
+
+@pytest.mark.parametrize("steps", range(40))
+def test_sixteen_last_places_from_an_edge_still_count_as_on_it(steps):
+    # The edge slants at 3 in 4, so a step up is 4/5 of a last place away from it.
+    point = (0.5, 0.375 + steps * 2.0**-52)
+    assert (3 in on_boundary([(0, 0), (1, 0.75), (0, 1), point])) == (steps <= 20)
+
+
+def test_directions_that_floats_cannot_tell_apart_are_still_ordered():
+    large = 2.0**52
+    corners = [(0, 0), (large + 2, large + 1), (large + 1, large), (0, large)]
+    assert graham_scan(corners) == [0, 2, 1, 3]
+
+
+@pytest.mark.parametrize("unit", [5e-324, 1e-310, 4e307])
+def test_the_smallest_and_largest_floats_have_a_hull(unit):
+    square = [(0, 0), (4, 0), (4, 4), (0, 4), (2, 2), (2, 0)]
+    assert on_boundary([(x * unit, y * unit) for x, y in square]) == [0, 1, 2, 3, 5]

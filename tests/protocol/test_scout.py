@@ -1,4 +1,7 @@
+import runpy
+import zlib
 from itertools import pairwise
+from pathlib import Path
 from random import Random
 
 import networkx as nx
@@ -9,7 +12,7 @@ from model import networks
 from support import PAPER_NAMES, needs_paper_files
 
 from dmrp_mpi import Network, generate, load, simulate
-from dmrp_mpi.protocol import scout
+from dmrp_mpi.protocol import scout, scout_goals
 from dmrp_mpi.protocol.scout import Scout
 from dmrp_mpi.protocol.scout_map import Map
 
@@ -102,7 +105,7 @@ def test_it_serves_a_straggler_before_a_crowd():
 def test_rehearsing_the_end_saves_moves(monkeypatch):
     fields = [generate(120, 35, seed=seed) for seed in range(20)]
     rehearsed = sum(run(field).moves for field in fields)
-    monkeypatch.setattr(scout, "_REHEARSED_GOALS", 1)
+    monkeypatch.setattr(scout_goals, "_REHEARSED_GOALS", 1)
     assert rehearsed < sum(run(field).moves for field in fields)
 
 
@@ -130,18 +133,22 @@ def test_it_is_optimal_on_plain_shapes(graph, base, moves):
 
 
 def links_read(network, monkeypatch):
-    calls = 0
-    links = Map.links
+    """Counted on the plain sources, as a compiled class cannot be patched."""
+    folder = Path(scout.__file__).parent
+    maps = runpy.run_path(str(folder / "scout_map.py"))
+    goals = runpy.run_path(str(folder / "scout_goals.py"))
+    slot, reads = maps["Place"].links, 0
 
-    def counting(self, node):
-        nonlocal calls
-        calls += 1
-        return links(self, node)
+    def counting(place):
+        nonlocal reads
+        reads += 1
+        return slot.__get__(place)
 
-    with monkeypatch.context() as patch:
-        patch.setattr(Map, "links", counting)
-        assert run(network).unserved == ()
-    return calls
+    maps["Place"].links = property(counting, slot.__set__)
+    monkeypatch.setattr(scout, "Map", maps["Map"])
+    monkeypatch.setattr(scout, "next_goal", goals["next_goal"])
+    assert run(network).unserved == ()
+    return reads
 
 
 def uneven_ladder(nodes):
@@ -167,7 +174,7 @@ def uneven_ladder(nodes):
 )
 def test_planning_reads_the_map_in_proportion_to_its_size(make, monkeypatch):
     small, large = (links_read(make(nodes), monkeypatch) / nodes for nodes in (2000, 8000))
-    assert large < 2 * small
+    assert 0 < large < 2 * small
 
 
 @given(graphs())
@@ -178,16 +185,37 @@ def test_the_map_holds_just_what_the_tables_say(network):
         known.learn({node: tuple(graph[node]) for node in graph[stop] if node not in served})
         served.update(graph[stop])
         waiting = in_range(graph, served) - served
-        assert {node: set(servers) for node, servers in known.servers.items()} == {
-            node: set(graph[node]) & served for node in waiting
-        }
-        assert known.waiting_near == {
-            node: near for node in served if (near := set(graph[node]) & waiting)
-        }
         hops = nx.shortest_path_length(nx.Graph(graph.edges(served)), base)
-        assert known.hops.keys() == hops.keys()
-        assert all(known.hops[node] >= hops[node] for node in hops)
-        assert max(hops.values()) > 8 or known.hops == hops
+        assert known.waiting == len(waiting)
+        for node in served | waiting:
+            place, near = known.place(node), set(graph[node])
+            links, servers, waiting_near = (
+                sorted(each.node for each in places)
+                for places in (place.links, place.servers, place.waiting)
+            )
+            if node in served:
+                assert (links, servers, waiting_near) == (sorted(near), [], sorted(near & waiting))
+            else:
+                assert (links, servers, waiting_near) == (sorted(near & served), links, [])
+            assert place.hops >= hops[node]
+            assert max(hops.values()) > 8 or place.hops == hops[node]
+
+
+@pytest.mark.parametrize(
+    ("make", "moves", "checksum"),
+    [
+        (lambda: generate(300, 20, seed=1), 35, 3892326311),
+        (lambda: generate(400, 90, seed=2), 10, 529004210),
+        (lambda: generate(900, 8, layout="grid"), 300, 2917376210),
+        (lambda: generate(1000, 12, layout="clustered", seed=3), 418, 4002685361),
+        (lambda: generate(4000, 7, seed=4), 1902, 2928944699),
+        (lambda: uneven_ladder(500), 557, 1151272978),
+        (lambda: nx.grid_2d_graph(9, 70, periodic=True), 422, 4158098127),
+    ],
+)
+def test_its_routes_are_those_of_the_first_release(make, moves, checksum):
+    result = run(make())
+    assert (result.moves, zlib.crc32(repr(result.route).encode())) == (moves, checksum)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,60 @@
+cimport cython
+
+from dmrp_mpi.protocol.scout_map cimport Map, Place
+
+cdef double _WEIGHT_PER_HOP
+cdef int _SERVERS_SAMPLED
+
+
+@cython.final
+@cython.no_gc
+cdef class _Notes:
+    cdef object bit, serves, pocket
+    cdef list sample
+    cdef int farthest, scale, ranking
+    cdef double remoteness, weight
+
+
+@cython.final
+cdef class Decision:
+    cdef Map _known
+    cdef list _noted
+    cdef object _next_bit, _served
+    cdef int _rankings
+
+    @cython.locals(place=Place)
+    cpdef close(self)
+
+    @cython.locals(best=Place, goals=list)
+    cpdef Place best_goal(self, Place here)
+
+    @cython.locals(ring=list, distance=int, place=Place)
+    cpdef list nearest_goals(self, Place start, int limit)
+
+    @cython.locals(goal=Place, sensor=Place, notes=_Notes, scale=int, company=cython.longlong)
+    cpdef list worths(self, list goals)
+
+    @cython.locals(moves=int)
+    cdef int _rehearse(self, Place place, int limit) except -1
+
+    @cython.locals(goal=Place, worths=list, order=list, index=Py_ssize_t, entry=tuple)
+    cdef list _ranked(self, list goals)
+
+    @cython.locals(goal=Place, sensor=Place, notes=_Notes)
+    cdef list _gained(self, list goals)
+
+    @cython.locals(server=Place)
+    cdef _sample_servers(self, Place sensor, _Notes notes)
+
+    @cython.locals(sensor=Place, notes=_Notes, theirs=_Notes)
+    cdef object _serves(self, Place place)
+
+    @cython.locals(notes=_Notes)
+    cdef _Notes _notes_on(self, Place place)
+
+
+@cython.locals(server=Place)
+cdef double _remoteness(_Notes notes, int scale) except -1
+
+@cython.locals(decision=Decision)
+cpdef Place next_goal(Map known, Place here)
