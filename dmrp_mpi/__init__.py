@@ -13,8 +13,6 @@ from dmrp_mpi import binaries
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.mpi.launcher import is_main_rank
-    from dmrp_mpi.engine.replay import replay
-    from dmrp_mpi.engine.simulate import simulate
     from dmrp_mpi.errors import CheckError, InputError, StrategyError
     from dmrp_mpi.network.generate import generate
     from dmrp_mpi.network.loading import load
@@ -22,8 +20,10 @@ if TYPE_CHECKING:
     from dmrp_mpi.optimum.bounds.lemmas import bounds
     from dmrp_mpi.optimum.solve import solve
     from dmrp_mpi.optimum.verifier.verify import verify
+    from dmrp_mpi.protocol.sensor_rule import SensorRule
     from dmrp_mpi.protocol.strategy import Stop, Strategy
     from dmrp_mpi.results import BoundsResult, RunResult, SolveResult
+    from dmrp_mpi.study.one_run import replay, simulate
     from dmrp_mpi.study.pictures.plot import plot
 
     __version__: str
@@ -34,6 +34,7 @@ __all__ = [
     "InputError",
     "Network",
     "RunResult",
+    "SensorRule",
     "SolveResult",
     "Stop",
     "Strategy",
@@ -51,8 +52,6 @@ __all__ = [
 
 _MODULES = {
     "engine.mpi.launcher": ["is_main_rank"],
-    "engine.replay": ["replay"],
-    "engine.simulate": ["simulate"],
     "errors": ["CheckError", "InputError", "StrategyError"],
     "network.generate": ["generate"],
     "network.loading": ["load"],
@@ -60,8 +59,10 @@ _MODULES = {
     "optimum.bounds.lemmas": ["bounds"],
     "optimum.solve": ["solve"],
     "optimum.verifier.verify": ["verify"],
+    "protocol.sensor_rule": ["SensorRule"],
     "protocol.strategy": ["Stop", "Strategy"],
     "results": ["BoundsResult", "RunResult", "SolveResult"],
+    "study.one_run": ["replay", "simulate"],
     "study.pictures.plot": ["plot"],
 }
 

@@ -18,7 +18,7 @@ MOST_MULES = 1000
 MOST_RETRIES = 1000
 
 # What a run does where the setting is not given.
-RETRIES = 3
+_RETRIES = 3
 BATTERY_JOULES = 0.5
 MAX_SENDS = 1000
 
@@ -45,12 +45,16 @@ def value_of(text: str) -> Value:
     return text
 
 
-def _code(what: str, value: Any) -> str:
+def name_of(code: object) -> str:
     """The name of a class or object, which is all of it that travels."""
-    if isinstance(value, str):
-        return value
-    kind = value if isinstance(value, type) else type(value)
+    if isinstance(code, str):
+        return code
+    kind = code if isinstance(code, type) else type(code)
     return f"{kind.__module__}:{kind.__qualname__}"
+
+
+def _code(what: str, value: object) -> str:
+    return name_of(value)
 
 
 def _parameters(what: str, given: Any) -> tuple[tuple[str, Value], ...]:
@@ -138,7 +142,7 @@ class Settings(NamedTuple):
         Option(
             partial(_whole, most=MOST_RETRIES),
             "N",
-            f"repeat an unanswered question at most N times (default: {RETRIES})",
+            f"repeat an unanswered question at most N times (default: {_RETRIES})",
         ),
     ] = None
     dead: Annotated[
@@ -186,6 +190,11 @@ class Settings(NamedTuple):
             **{name: record[name] for name in _IN_OWN_FIELDS if record.get(name) is not None},
             **{name: v for name, v in (record.get("settings") or {}).items() if name in OPTIONS},
         )
+
+    @property
+    def repeats(self) -> int:
+        """`retries`, or its default."""
+        return _RETRIES if self.retries is None else self.retries
 
     def recorded(self) -> dict[str, Any]:
         """Those that were given, and that a result holds under `settings`."""

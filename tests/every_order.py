@@ -16,17 +16,24 @@ delivery would end the same way:
 - `move`. It only sets `dominator`, which only `request` reads, and that is behind it on its link.
 
 That rests on what the handlers do, so a test compares it with the full search.
+
+A message that heads its link can also be lost, and its asker is then told. `doomed` names those
+that are, as (kind, sender, receiver), once for each try; `spare_losses` more can strike anywhere.
 """
 
 import pickle
-from array import array
+from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
-from dmrp_mpi.engine.strategies import strategy_for
-from dmrp_mpi.protocol.messages import KINDS, MOVE, NUMBERNODES, envelope_of, messages_in
-from dmrp_mpi.protocol.mule import Mule, deliver_to_mule
+from dmrp_mpi.engine.plugins import make_mules
+from dmrp_mpi.protocol.fleet import Fleet
+from dmrp_mpi.protocol.messages import KINDS, LOST, MOVE, NUMBERNODES, envelope_of, messages_in
+from dmrp_mpi.protocol.mule import Depot, Mule, deliver_to_mule
+from dmrp_mpi.protocol.repeating_mule import RepeatingMule
+from dmrp_mpi.protocol.repeats import RepeatingSensor
 from dmrp_mpi.protocol.sensor import Sensor, TableSensor, deliver_to_sensors
+from dmrp_mpi.settings import Settings
 
 _link_of = itemgetter(1, 2)
 _MOST_STATES = 500_000
@@ -41,38 +48,73 @@ class Ending(NamedTuple):
     messages: tuple[int, ...]
     too_high: bool
     too_low: bool
+    routes: tuple[tuple[int, ...], ...]
+    lost: tuple[int, ...]
 
 
-def every_order(network, algorithm, ack, *, reduced=False, sensor_class=None):
+def every_order(
+    network,
+    algorithm,
+    ack,
+    *,
+    reduced=False,
+    sensor_class=None,
+    mules=None,
+    doomed=(),
+    spare_losses=0,
+    dead=(),
+    retries=1,
+):
     """All the endings. A walk that never ends meets the limit on moves: a StrategyError."""
-    strategy = strategy_for(algorithm)
-    sensor_class = sensor_class or (TableSensor if strategy.reads_tables else Sensor)
+    lossy = bool(doomed or spare_losses or dead)
+    settings = Settings(ack=ack, seed=0, max_moves=10 * network.nodes, mules=mules, retries=retries)
+    strategies = make_mules(algorithm, mules or 1, {})
+    if strategies[0].reads_tables:
+        sensor_class = TableSensor
+    elif lossy:
+        sensor_class = partial(sensor_class or RepeatingSensor, retries=retries)
     parties = _Parties(network)
     sensors = [
-        _SensorParty(sensor_class(node, array("i", table), node == network.base, ack))
+        _SensorParty((sensor_class or Sensor)(node, table, node == network.base, ack))
         for node, table in enumerate(parties.tables)
     ]
-    mule = _MuleParty(strategy, network.base, ack, max_moves=10 * network.nodes)
+    mule = _MuleParty(RepeatingMule if lossy else Mule, strategies, network.base, settings)
     mule.travel(parties)
     first_messages = _sent_by(mule)
     # The mule comes last, where its id, -1, finds it.
-    start = tuple(map(parties.number, [*sensors, mule])), _with((), first_messages)
+    numbers = tuple(map(parties.number, [*sensors, mule]))
+    start = numbers, _with((), first_messages), (tuple(doomed), spare_losses)
 
     seen, stack, endings = {start}, [start], set()
     while stack:
-        numbers, in_flight = stack.pop()
+        numbers, in_flight, losses = stack.pop()
         if not in_flight:
             endings.add(parties.ending(numbers))
-        for place, message in _choices(in_flight, reduced):
-            receiver = message[2]
-            after = list(numbers)
-            after[receiver], sent = parties.handle(numbers[receiver], message)
-            state = tuple(after), _with(in_flight[:place] + in_flight[place + 1 :], sent)
-            if state not in seen:
-                seen.add(state)
-                stack.append(state)
+        for place, head in _choices(in_flight, reduced):
+            for party, message, left in _fates(head, losses, dead):
+                after = list(numbers)
+                after[party], sent = parties.handle(numbers[party], message)
+                state = tuple(after), _with(in_flight[:place] + in_flight[place + 1 :], sent), left
+                if state not in seen:
+                    seen.add(state)
+                    stack.append(state)
         assert len(seen) < _MOST_STATES, "the messages never stop, or the network is too large"
     return endings
+
+
+def _fates(message, losses, dead):
+    """Who may be handed what, and the losses that are then still to come."""
+    kind, sender, receiver, data = message
+    doomed, spare = losses
+    notice = envelope_of(message)[1], (LOST + kind, sender, receiver, data)
+    if kind == MOVE:
+        return [(receiver, message, losses)]
+    if receiver in dead:
+        return [(*notice, losses)]
+    if message[:3] in doomed:
+        place = doomed.index(message[:3])
+        return [(*notice, (doomed[:place] + doomed[place + 1 :], spare))]
+    return [(receiver, message, losses), (*notice, (doomed, spare - 1))][: 2 if spare else 1]
 
 
 def _choices(in_flight, reduced):
@@ -129,13 +171,18 @@ class _Parties:
     def ending(self, numbers):
         parties = [pickle.loads(self._pickles[number]) for number in numbers]
         *sensors, mule = parties
+        counts = tuple(map(sum, zip(*(party.received for party in parties), strict=True)))
+        routes = tuple(tuple(each.route) for each in mule.fleet.mules)
+        sensors = [party.sensor for party in sensors]
         return Ending(
-            finished=mule.mule.finished,
-            route=tuple(mule.mule.route),
-            unserved=tuple(party.sensor.node for party in sensors if not party.sensor.covered),
-            messages=tuple(map(sum, zip(*(party.received for party in parties), strict=True))),
+            finished=mule.fleet.finished,
+            route=routes[0],
+            unserved=tuple(each.node for each in sensors if not (each.covered or each.dominator)),
+            messages=counts[:LOST],
             too_high=mule.too_high,
             too_low=mule.too_low,
+            routes=routes,
+            lost=counts[LOST:],
         )
 
 
@@ -143,7 +190,7 @@ class _SensorParty:
     def __init__(self, sensor):
         self.sensor = sensor
         self.outbox = []
-        self.received = [0] * len(KINDS)
+        self.received = [0] * 2 * len(KINDS)
 
     def handle(self, message, _):
         deliver_to_sensors(
@@ -159,34 +206,27 @@ class _NoClock:
 
 
 class _MuleParty:
-    def __init__(self, strategy, base, ack, max_moves):
+    def __init__(self, kind, strategies, base, settings):
         self.outbox = []
-        self.received = [0] * len(KINDS)
+        self.received = [0] * 2 * len(KINDS)
         self.too_high = self.too_low = False
-        self.mule = Mule(
-            strategy,
-            base,
-            ack=ack,
-            seed=0,
-            max_moves=max_moves,
-            send=self.outbox.append,
-            stopwatch=_NoClock(),
-        )
+        depot = Depot(base, settings, self.outbox.append, _NoClock(), {}, {base})
+        self.fleet = Fleet([kind(each, number, depot) for number, each in enumerate(strategies)])
 
     def handle(self, message, world):
         kind, sender, _, data = message
         if kind == NUMBERNODES:
-            route = self.mule.route
-            in_range = set(route).union(*(world.tables[node] for node in route))
+            stops = {node for mule in self.fleet.mules for node in mule.route}
+            in_range = stops.union(*(world.tables[node] for node in stops))
             true_count = len(set(world.tables[sender]) - in_range)
             self.too_high |= data[0] > true_count
             self.too_low |= data[0] < true_count
-        deliver_to_mule(self.mule, envelope_of(message))
+        deliver_to_mule(self.fleet.active, envelope_of(message))
         self.travel(world)
 
     def travel(self, world):
-        while self.mule.travelling:
-            node = self.mule.route[-1]
+        while mule := self.fleet.next_to_arrive():
+            node = mule.route[-1]
             seen = (node, *world.tables[node])
             coordinates = world.positions and [x for near in seen for x in world.positions[near]]
-            self.mule.on_arrival(world.tables[node], coordinates)
+            mule.on_arrival(world.tables[node], coordinates)

@@ -21,38 +21,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         help="do not wait, so that counts can be stale (the default)",
     )
-    parser.add_argument("--algorithm", default="num", metavar="NAME", help=run_options.ALGORITHMS)
-    parser.add_argument(
-        "--seed",
-        type=options.whole_number(0),
-        metavar="N",
-        help="repeats a run in one process (default: drawn and reported)",
-    )
-    run_options.add_max_moves(parser)
-    run_options.add_per_sensor(parser)
+    run_options.add_settings(parser, skip=["ack"])
     parser.add_argument(
         "--trace", metavar="FILE", help="record every message for `replay`; .gz compresses"
     )
-    options.add_plot(parser)
+    run_options.add_picture(parser)
     options.add_json(parser)
 
 
 def execute(arguments: argparse.Namespace, engine: "Engine") -> int:
-    from dmrp_mpi.cli.summary import check_outputs, report
+    from dmrp_mpi.cli.summary import report
     from dmrp_mpi.engine.job import make_job
-    from dmrp_mpi.engine.outcome import run_job
+    from dmrp_mpi.engine.simulate import carry_out
+    from dmrp_mpi.settings import Settings
+    from dmrp_mpi.study.one_run import check_destinations
 
-    check_outputs(arguments.instance, arguments.plot, arguments.trace)
+    settings = Settings.of(**run_options.given_settings(arguments))
     network = options.load_instance(arguments.instance, arguments)
     with redirect_stdout(sys.stderr):  # A user's mule may print.
-        job = make_job(
-            network,
-            arguments.algorithm,
-            ack=arguments.ack,
-            seed=arguments.seed,
-            max_moves=arguments.max_moves,
-            per_sensor=arguments.per_sensor,
-            trace=arguments.trace,
-        )
-        result = run_job(job, engine)
-    return report(network, result, arguments)
+        job = make_job(network, settings, trace=arguments.trace)
+        check_destinations(arguments.plot, arguments.colour, settings, network.sources, job.trace)
+        outcome, result = carry_out(job, engine)
+    return report(job, outcome, result, arguments)

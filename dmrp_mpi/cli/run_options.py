@@ -23,9 +23,17 @@ def add_max_moves(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_per_sensor(parser: argparse.ArgumentParser) -> None:
+def add_picture(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--per-sensor", action="store_true", help="count what each sensor sends and receives"
+        "--plot",
+        metavar="FILE",
+        help="draw the walk: .png, .svg, .pdf, an animated .gif, or an .html page to step through",
+    )
+    parser.add_argument(
+        "--colour",
+        "--color",
+        choices=("energy", "wait"),
+        help="colour each sensor in the picture; it needs --energy or --speed",
     )
 
 

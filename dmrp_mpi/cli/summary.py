@@ -2,45 +2,50 @@
 
 import argparse
 import logging
+from collections.abc import Mapping
 
-from dmrp_mpi import files
 from dmrp_mpi.cli.output import id_list, labelled, length, network_row
+from dmrp_mpi.engine.job import Job
+from dmrp_mpi.engine.outcome import Outcome
 from dmrp_mpi.network.catalogue import published
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult
+from dmrp_mpi.settings import Settings
+from dmrp_mpi.study.one_run import conclude
 
 _log = logging.getLogger(__name__)
+_ROUTES_SHOWN = 16
+# These only measure, so the paper's figures still compare.
+_MEASURES = {"energy", "battery", "broadcast", "speed"}
+
+Rows = list[tuple[str, str]]
 
 
-def check_outputs(source: str, picture: str | None, trace: str | None = None) -> None:
-    """Refuse a bad destination before the run, not after it."""
-    files.check_outputs(picture, trace, reads=[source])
-    if picture is not None:
-        from dmrp_mpi.study.pictures.plot import check_picture_path
-
-        check_picture_path(picture)
-
-
-def report(network: Network, result: RunResult, arguments: argparse.Namespace) -> int:
-    """Print the result, draw it if asked, and return the exit status."""
-    print(result.to_json() if arguments.json else _summary(network, result), flush=True)
-    if result.unserved:
-        advice = ": AlgCH never asks inside the hull; --algorithm ch-complete serves everyone"
-        _log.warning(
-            "%d of %d sensors left unserved%s",
-            len(result.unserved),
-            network.nodes - 1,
-            advice if result.algorithm == "ch" else "",
-        )
-    if arguments.plot is not None:
-        from dmrp_mpi.study.pictures.plot import plot
-
-        plot(network, result, arguments.plot)
+def report(job: Job, outcome: Outcome, result: RunResult, arguments: argparse.Namespace) -> int:
+    """Print the result, draw it if asked, and return the exit status. A failure is only drawn."""
+    if outcome.failure is None:
+        print(result.to_json() if arguments.json else _summary(job, result), flush=True)
+        _warn_of_unserved(job, result)
+    conclude(job, outcome, result, arguments.plot, arguments.colour)
     return 3 if result.unserved else 0
 
 
-def _summary(network: Network, result: RunResult) -> str:
-    case = published(network)
+def _warn_of_unserved(job: Job, result: RunResult) -> None:
+    if result.unserved:
+        advice = ": AlgCH never asks inside the hull; --algorithm ch-complete serves everyone"
+        _log.warning(
+            "%d of %d %ssensors left unserved%s",
+            len(result.unserved),
+            result.nodes - 1 - len(job.dead),
+            "living " if job.dead else "",
+            advice if result.algorithm == "ch" and not (job.brief.lossy or job.rule) else "",
+        )
+
+
+def _summary(job: Job, result: RunResult) -> str:
+    network, settings = job.network, job.settings
+    is_the_papers = settings.recorded().keys() <= _MEASURES and not job.brief.lossy
+    case = published(network) if is_the_papers else None
     paper = case.heuristic(result.algorithm, result.ack) if case else None
     moves, messages = str(result.moves), str(result.messages["total"])
     seconds = result.seconds
@@ -52,24 +57,62 @@ def _summary(network: Network, result: RunResult) -> str:
         decision += f"  (paper's Table 6, which gives no unit: {paper.decision_time:g})"
     mode = "with ACKs" if result.ack else "without ACKs"
     engine = "one process" if result.ranks == 1 else f"{result.ranks} MPI ranks"
-    kinds = [f"{kind} {n}" for kind, n in result.messages.items() if n and kind != "total"]
+    replies = result.messages["numbernodes"] - (result.lost or {}).get("numbernodes", 0)
+    stale = "" if result.stale_replies is None else f"{result.stale_replies} of {replies} replies"
+    options = Settings.of(parameters=settings.parameters, **settings.recorded()).as_flags()[2:]
     rows = [
         network_row(network),
         ("mule", f"{result.algorithm}, {mode}, seed {result.seed}, on {engine}"),
-        ("route", id_list(result.route_ids)),
+        ("options", " ".join(options)),
+        *_route_rows(network, result),
         ("moves", moves),
+        ("rounds", "" if result.rounds is None else str(result.rounds)),
         ("distance", length(network, result.distance) if result.distance is not None else ""),
         ("messages", messages),
-        ("by kind", ", ".join(kinds)),
+        ("by kind", _by_kind(result.messages)),
+        *_radio_rows(result),
         ("payload", f"{result.payload_bytes} bytes"),
-        ("stale", f"{result.stale_replies} of {result.messages['numbernodes']} replies"),
+        ("stale", stale),
         ("decision", decision),
         ("protocol", _time(seconds["protocol"])),
         ("sent", _load(network, result.sent)),
         ("received", _load(network, result.received)),
+        ("dead", id_list([network.ids[node] for node in result.dead or ()])),
         ("unserved", id_list([network.ids[node] for node in result.unserved])),
     ]
     return labelled([row for row in rows if row[1]])
+
+
+def _route_rows(network: Network, result: RunResult) -> Rows:
+    if result.routes is None or len(result.routes) == 1:
+        return [("route", id_list(result.route_ids))]
+    rows = [
+        (f"mule {number}", id_list([network.ids[node] for node in route]))
+        for number, route in enumerate(result.routes[:_ROUTES_SHOWN])
+    ]
+    rest = len(result.routes) - len(rows)
+    return [*rows, ("...", f"{rest} more mules (--json lists all)" if rest else "")]
+
+
+def _radio_rows(result: RunResult) -> Rows:
+    rows = []
+    if lost := result.lost:
+        share = lost["total"] / max(result.messages["total"], 1)
+        kinds = _by_kind(lost)
+        rows.append(("lost", f"{lost['total']} ({share:.1%}){': ' if kinds else ''}{kinds}"))
+    if energy := result.energy:
+        spent = f"{energy['total']:.4g} J in all, {energy['max']:.4g} J at the worst sensor"
+        lasts = "" if energy["tours"] is None else f", whose battery lasts {energy['tours']} tours"
+        rows.append(("energy", spent + lasts))
+    if tour := result.tour:
+        rows.append(("tour", f"{tour['seconds']:.6g} s, and {tour['airtime']:.4g} s on the air"))
+        if tour["wait_max"] is not None:
+            rows.append(("wait", f"mean {tour['wait_mean']:.6g} s, max {tour['wait_max']:.6g} s"))
+    return rows
+
+
+def _by_kind(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{kind} {n}" for kind, n in counts.items() if n and kind != "total")
 
 
 def _load(network: Network, counts: tuple[int, ...] | None) -> str:

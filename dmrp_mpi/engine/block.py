@@ -1,25 +1,27 @@
-"""A block of sensors: all that a process needs to host them. Light, as every rank imports it."""
+"""All that a process needs to host some sensors. Light, as every rank imports it."""
 
-import gc
 from array import array
-from collections.abc import Iterable
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from dmrp_mpi.protocol.sensor import Sensor, Sensors, TableSensor
+from dmrp_mpi.settings import Settings, Value
 
 
-class Rules(NamedTuple):
-    """The settings of a run that the sensors' hosts must know."""
+class Brief(NamedTuple):
+    """What every host must know of a run."""
 
-    ack: bool
-    seed: int
+    settings: Settings
     tables: bool
-    per_sensor: bool
+    lossy: bool
+    rule_arguments: dict[str, Value]
+
+    @property
+    def needs_radio(self) -> bool:
+        return self.lossy or self.settings.energy is not None
 
 
 class Block(NamedTuple):
-    """The neighbours of `nodes[i]` are `targets[offsets[i]:offsets[i + 1]]`."""
+    """The links of `nodes[i]` are the arcs from `offsets[i]` up to `offsets[i + 1]`."""
 
     nodes: "array[int]"
     offsets: "array[int]"
@@ -27,24 +29,10 @@ class Block(NamedTuple):
     base: int
     # The rank of each neighbour that is in another block.
     border: dict[int, int]
-
-    def sensors(self, rules: Rules) -> Sensors:
-        kind = TableSensor if rules.tables else Sensor
-        # Nothing built here is garbage, and the collector would scan it again and again.
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            sensors = [
-                kind(node, self.targets[start:end], node == self.base, rules.ack)
-                for node, (start, end) in zip(self.nodes, pairwise(self.offsets), strict=True)
-            ]
-        finally:
-            if collecting:
-                gc.enable()
-        # A block with no border is the whole network, for which a list is quicker.
-        return dict(zip(self.nodes, sensors, strict=True)) if self.border else sensors
-
-
-def unserved(sensors: Sensors) -> list[int]:
-    each: Iterable[Sensor] = sensors.values() if isinstance(sensors, dict) else sensors
-    return [sensor.node for sensor in each if not sensor.covered]
+    # The rest is there only when a setting needs it, and only for these nodes and their neighbours.
+    dead: frozenset[int] = frozenset()
+    data: dict[int, Mapping[str, Any]] | None = None
+    # By arc: how likely its target is to hear, and to be heard; and how far away it is.
+    outward: "array[float] | None" = None
+    inward: "array[float] | None" = None
+    lengths: "array[float] | None" = None

@@ -2,49 +2,51 @@
 
 from time import perf_counter
 
-from dmrp_mpi.engine.block import unserved
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.engine.mule_host import MuleHost
-from dmrp_mpi.engine.order import InOrder, RandomDelays
+from dmrp_mpi.engine.order import order_for
 from dmrp_mpi.engine.outcome import Outcome
 from dmrp_mpi.engine.placement import whole
-from dmrp_mpi.protocol.messages import FOR_MULE, Envelope, Send
-from dmrp_mpi.protocol.sensor import deliver_to_sensors
+from dmrp_mpi.engine.sensor_host import SensorHost
+from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.protocol.messages import Envelope, Send, is_for_mule
 
 
 class World:
-    """The mule and all the sensors. Whoever gives it `send` chooses the order of delivery."""
+    """The mules and all the sensors. Whoever gives it `put` chooses the order of delivery."""
 
-    def __init__(self, job: Job, send: Send) -> None:
-        self.sensors = whole(job.network).sensors(job.rules)
-        self.host = MuleHost(job, send)
-        self._meter = Meter(job.rules.per_sensor)
-        self._send = send
+    def __init__(self, job: Job, put: Send, record: Send | None) -> None:
+        block, meter = whole(job), Meter(job.settings.per_sensor)
+        self._sensors = SensorHost(block, job.brief, job.rule, meter, put, record)
+        self._mules = MuleHost(job, block, meter, put, record)
         self._started = perf_counter()
-        self.host.travel()
+
+    def start(self) -> None:
+        self._mules.travel()
 
     def deliver(self, envelope: Envelope) -> None:
-        self._meter.count(envelope)
-        if envelope[0] in FOR_MULE:
-            self.host.deliver(envelope)
+        if is_for_mule(envelope[0], envelope[1]):
+            self._mules.deliver(envelope)
         else:
-            deliver_to_sensors(self.sensors, envelope, self._send)
+            self._sensors.deliver(envelope)
 
-    def outcome(self) -> Outcome:
-        """To be asked for once no message is left."""
+    def outcome(self, failure: StrategyError | None = None) -> Outcome:
+        """To be asked for once no message is left, or users' code has failed."""
         seconds = perf_counter() - self._started
-        if not self.host.mule.finished:
-            raise self.host.stall()
-        return Outcome(self.host, self._meter, unserved(self.sensors), seconds, ranks=1)
+        if not (self._mules.fleet.finished or failure):
+            raise self._mules.stall()
+        return Outcome(self._mules, self._sensors.unreached(), seconds, 1, failure)
 
 
-def in_one_process(job: Job, record: Send | None) -> Outcome:
-    order = InOrder() if job.rules.ack else RandomDelays(f"delays {job.rules.seed}")
-    world = World(job, order.put)
-    while order:
-        for envelope in order.take():
-            if record:
-                record(envelope)
-            world.deliver(envelope)
+def run_locally(job: Job, record: Send | None) -> Outcome:
+    order = order_for(job.brief)
+    world = World(job, order.put, record)
+    try:
+        world.start()
+        while order:
+            for envelope in order.take():
+                world.deliver(envelope)
+    except StrategyError as error:
+        return world.outcome(error)
     return world.outcome()

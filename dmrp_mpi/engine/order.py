@@ -1,10 +1,10 @@
 """The order in which one process delivers the messages that it holds."""
 
-from collections import deque
-from collections.abc import Iterable
+from collections.abc import Sequence
 from random import Random
 
-from dmrp_mpi.protocol.messages import ANSWERS, MULE, Envelope, split
+from dmrp_mpi.engine.block import Brief
+from dmrp_mpi.protocol.messages import LOST, MULE, Envelope, is_answer, split
 
 # About 0.5 to 1.5 times the mean. Eight values, so that one random byte gives one fair delay.
 SHORTEST_DELAY, LONGEST_DELAY = 4, 11
@@ -30,42 +30,57 @@ class InOrder:
 class RandomDelays:
     """Each message takes its own whole number of ticks, uniformly drawn. Links stay in order."""
 
-    def __init__(self, seed: str) -> None:
-        self._random = Random(seed)
+    def __init__(self, seed: str, sensors_chat: bool = False) -> None:
+        self._random_bits = Random(seed).getrandbits
+        self._sensors_chat = sensors_chat
         self._now = 0
-        self._calendar: deque[list[Envelope]] = deque([] for _ in range(LONGEST_DELAY + 1))
-        self._last_from_mule: dict[int, int] = {}
+        self._calendar: list[list[Envelope]] = [[] for _ in range(LONGEST_DELAY + 1)]
+        self._last_due: dict[int, int] = {}
 
     def __bool__(self) -> bool:
         return any(self._calendar)
 
     def put(self, envelope: Envelope) -> None:
         kind, one, many, _ = envelope
-        delays: Iterable[int] = self._random.randbytes(len(many)).translate(_DELAY_OF_BYTE)
-        # Without ACKs, only the links from the mule ever hold two messages at once.
-        if one == MULE and kind not in ANSWERS:
-            delays = self._behind_earlier(many, delays)
-        calendar = self._calendar
-        for delay, part in split(envelope, delays):
-            calendar[delay].append(part)
+        if kind >= LOST:  # A time-out: the longest that an arrival could have taken.
+            self._calendar[LONGEST_DELAY].append(envelope)
+            return
+        size = len(many)
+        drawn = self._random_bits(8 * size).to_bytes(size, "little")
+        delays: Sequence[int] = drawn.translate(_DELAY_OF_BYTE)
+        # Without ACKs or own messages, only the links from the mule ever hold two at once.
+        if (one == MULE or self._sensors_chat) and not is_answer(kind):
+            delays = self._behind_earlier(one, many, delays)
+        for delay, part in split(envelope, delays).items():
+            self._calendar[delay].append(part)
 
     def take(self) -> list[Envelope]:
         """The messages of the next tick that has any, in the order sent."""
         while True:
             self._now += 1
-            self._calendar.rotate(-1)
+            self._calendar.append(self._calendar.pop(0))
             if due := self._calendar[0]:
                 self._calendar[0] = []
                 return due
 
-    def _behind_earlier(self, nodes: Iterable[int], delays: Iterable[int]) -> list[int]:
-        now, last = self._now, self._last_from_mule
+    def _behind_earlier(
+        self, sender: int, nodes: Sequence[int], delays: Sequence[int]
+    ) -> list[int]:
         kept = []
-        for node, delay in zip(nodes, delays, strict=True):
-            if last.get(node, 0) < now + delay:
-                last[node] = now + delay
-            kept.append(last[node] - now)
+        for place, node in enumerate(nodes):
+            link = (sender + 1) << 32 | node
+            due = max(self._now + delays[place], self._last_due.get(link, 0))
+            self._last_due[link] = due
+            kept.append(due - self._now)
         return kept
 
 
 Order = InOrder | RandomDelays
+
+
+def order_for(brief: Brief, rank: int | None = None) -> Order:
+    settings = brief.settings
+    if settings.ack:
+        return InOrder()
+    seed = f"delays {settings.seed}" if rank is None else f"delays {settings.seed} {rank}"
+    return RandomDelays(seed, settings.sensor is not None)

@@ -8,12 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmrp_mpi.engine.block import Block
+from dmrp_mpi.engine.job import Job
+from dmrp_mpi.engine.radio_links import radio_links
 from dmrp_mpi.network.network import Network
 
 
-def whole(network: Network) -> Block:
-    nodes = _packed(np.arange(network.nodes))
-    return Block(nodes, _packed(network.offsets), _packed(network.targets), network.base, {})
+def whole(job: Job) -> Block:
+    network = job.network
+    nodes, offsets = _packed(np.arange(network.nodes)), _packed(network.offsets)
+    data = dict(enumerate(network.data)) if job.rule and network.data else None
+    by_arc = {name: _packed(values, "d") for name, values in radio_links(job).items()}
+    return Block(
+        nodes, offsets, _packed(network.targets), network.base, {}, job.dead, data, **by_arc
+    )
 
 
 def place(network: Network, blocks: int) -> NDArray[np.int32]:
@@ -28,23 +35,35 @@ def place(network: Network, blocks: int) -> NDArray[np.int32]:
     return ranks
 
 
-def blocks_of(network: Network, ranks: NDArray[np.int32]) -> Iterator[Block]:
-    """The blocks of ranks 1, 2 and so on, made one at a time."""
+def blocks_of(network: Network, entire: Block, ranks: NDArray[np.int32]) -> Iterator[Block]:
+    """The parts of the entire block for ranks 1, 2 and so on, made one at a time."""
     sizes = np.bincount(ranks)[1:]
     if len(sizes) == 1:
-        yield whole(network)
+        yield entire
         return
     members = np.split(np.argsort(ranks, kind="stable"), sizes.cumsum()[:-1])
     for rank, nodes in enumerate(members, start=1):
         starts = network.offsets[nodes]
         degrees = network.offsets[nodes + 1] - starts
         offsets = np.concatenate([[0], degrees.cumsum()])
-        targets = network.targets[
-            np.repeat(starts - offsets[:-1], degrees) + np.arange(offsets[-1])
-        ]
+        arcs = np.repeat(starts - offsets[:-1], degrees) + np.arange(offsets[-1])
+        targets = network.targets[arcs]
         outside = targets[ranks[targets] != rank]
         border = dict(zip(outside.tolist(), ranks[outside].tolist(), strict=True))
-        yield Block(_packed(nodes), _packed(offsets), _packed(targets), network.base, border)
+        known = [*nodes.tolist(), *border] if entire.dead or entire.data else []
+        yield Block(
+            _packed(nodes),
+            _packed(offsets),
+            _packed(targets),
+            network.base,
+            border,
+            entire.dead.intersection(known),
+            entire.data and {node: entire.data[node] for node in known},
+            *(
+                None if values is None else _packed(np.asarray(values)[arcs], "d")
+                for values in (entire.outward, entire.inward, entire.lengths)
+            ),
+        )
 
 
 def _points(network: Network) -> NDArray[Any]:
@@ -72,7 +91,7 @@ def _bisect(points: NDArray[Any], nodes: NDArray[Any], parts: int) -> Iterator[N
     yield from _bisect(points, ordered[cut:], parts - parts // 2)
 
 
-def _packed(values: NDArray[Any]) -> "array[int]":
-    packed = array("i")
-    packed.frombytes(np.ascontiguousarray(values, dtype=np.intc).view(np.uint8).data)
+def _packed(values: NDArray[Any], code: str = "i") -> "array[Any]":
+    packed = array(code)
+    packed.frombytes(np.ascontiguousarray(values, dtype=code).view(np.uint8).data)
     return packed

@@ -1,7 +1,7 @@
 """The way in to both engines. Light, as every rank imports it."""
 
-import os
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, TypeVar
 
 from dmrp_mpi.engine.mpi.launcher import world
@@ -9,48 +9,11 @@ from dmrp_mpi.engine.mpi.launcher import world
 if TYPE_CHECKING:
     from mpi4py import MPI
 
-    from dmrp_mpi.engine.outcome import Engine
-    from dmrp_mpi.network.loading import NetworkLike
-    from dmrp_mpi.protocol.strategy import Strategy
+    from dmrp_mpi.engine.job import Job
+    from dmrp_mpi.engine.outcome import Engine, Outcome
     from dmrp_mpi.results import RunResult
 
 T = TypeVar("T")
-
-
-def simulate(
-    network: "NetworkLike",
-    *,
-    algorithm: "str | type[Strategy] | Strategy" = "num",
-    ack: bool = False,
-    seed: int | None = None,
-    max_moves: int | None = None,
-    per_sensor: bool = False,
-    trace: str | os.PathLike[str] | None = None,
-    comm: "MPI.Intracomm | None" = None,
-) -> "RunResult":
-    """Walk the mule through a network, or through the one that a name or a file gives.
-
-    Under a launcher every rank of `comm` (by default, all) must call this. Only rank 0's arguments
-    count, and only it reads or writes files. Every rank gets the result, or the same InputError.
-    """
-
-    def work(engine: "Engine") -> "RunResult":
-        from dmrp_mpi.engine.job import make_job
-        from dmrp_mpi.engine.outcome import run_job
-        from dmrp_mpi.network.loading import as_network
-
-        job = make_job(
-            as_network(network),
-            algorithm,
-            ack=ack,
-            seed=seed,
-            max_moves=max_moves,
-            per_sensor=per_sensor,
-            trace=trace,
-        )
-        return run_job(job, engine)
-
-    return with_engine(work, comm)
 
 
 def with_engine(work: "Callable[[Engine], T]", comm: "MPI.Intracomm | None" = None) -> T:
@@ -61,6 +24,26 @@ def with_engine(work: "Callable[[Engine], T]", comm: "MPI.Intracomm | None" = No
 
         if ranks_in(comm) > 1:
             return together(work, comm)
-    from dmrp_mpi.engine.local import in_one_process
+    from dmrp_mpi.engine.local import run_locally
 
-    return work(in_one_process)
+    return work(run_locally)
+
+
+def run_job(job: "Job", engine: "Engine") -> "RunResult":
+    outcome, result = carry_out(job, engine)
+    if outcome.failure is not None:
+        raise outcome.failure
+    return result
+
+
+def carry_out(job: "Job", engine: "Engine") -> "tuple[Outcome, RunResult]":
+    """Run, check and record. If users' code fails, all this holds for the walk up to there."""
+    from dmrp_mpi.engine.outcome import result_of
+    from dmrp_mpi.engine.trace import writing
+
+    with nullcontext() if job.trace is None else writing(job.trace, job) as trace:
+        outcome = engine(job, trace.record if trace else None)
+        result = result_of(job, outcome)
+        if trace:
+            trace.finish(outcome.failure or result)
+    return outcome, result

@@ -1,57 +1,84 @@
 """The kinds of message, and the envelope in which messages travel.
 
-An envelope `(kind, one, many, data)` holds one message for each node in `many`. The first four
-kinds go from `one` to each of `many`; the answers go from each of `many` to `one`. Envelopes are
-plain tuples and kinds plain integers, because this is the hot path.
+An envelope `(kind, one, many, data)` holds one message for each node in `many`. An answer goes from
+each of `many` to `one`; any other kind goes from `one` to each of `many`. Envelopes are plain
+tuples and kinds plain integers, because this is the hot path.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 MULE = -1
 
-KINDS = ("move", "serve", "served", "request", "served_ack", "serve_ack", "numbernodes", "table")
-MOVE, SERVE, SERVED, REQUEST, SERVED_ACK, SERVE_ACK, NUMBERNODES, TABLE = range(len(KINDS))
-ANSWERS = frozenset({SERVED_ACK, SERVE_ACK, NUMBERNODES, TABLE})
-FOR_MULE = ANSWERS - {SERVED_ACK}
+KINDS = (
+    *("move", "serve", "served", "request"),
+    *("served_ack", "serve_ack", "numbernodes", "table"),
+    "custom",
+)
+MOVE, SERVE, SERVED, REQUEST, SERVED_ACK, SERVE_ACK, NUMBERNODES, TABLE, CUSTOM = range(len(KINDS))
+# `LOST + kind` is no radio message: it tells `one` that these messages did not arrive.
+LOST = len(KINDS)
 
 # The data of `serve` is the mule's stop and 1 if that is the base; of `numbernodes`, one count for
-# each sender; of `table`, its one sender's neighbours. Other kinds have none.
+# each sender; of `table`, its one sender's neighbours; of `custom`, what a sensor rule chose.
 Envelope = tuple[int, int, Sequence[int], Sequence[int]]
 Send = Callable[[Envelope], object]
 
 # Kind, sender, receiver, data.
 Message = tuple[int, int, int, Sequence[int]]
 
+# Bytes, as in IEEE 802.15.4.
+FRAME_PAYLOAD, FRAME_HEADER = 118, 15
+
+
+def is_answer(kind: int) -> bool:
+    return SERVED_ACK <= kind <= TABLE
+
+
+def is_for_mule(kind: int, one: int) -> bool:
+    return one == MULE and (is_answer(kind) or kind >= LOST)
+
 
 def messages_in(envelope: Envelope) -> Iterator[Message]:
     kind, one, many, data = envelope
-    if kind == NUMBERNODES:
+    if kind % LOST == NUMBERNODES:
         return ((kind, node, one, (count,)) for node, count in zip(many, data, strict=True))
-    if kind in ANSWERS:
+    if is_answer(kind % LOST):
         return ((kind, node, one, data) for node in many)
     return ((kind, one, node, data) for node in many)
 
 
 def envelope_of(message: Message) -> Envelope:
     kind, sender, receiver, data = message
-    if kind in ANSWERS:
+    if is_answer(kind % LOST):
         return kind, receiver, (sender,), data
     return kind, sender, (receiver,), data
 
 
-def split(envelope: Envelope, keys: Iterable[int]) -> list[tuple[int, Envelope]]:
+def split(envelope: Envelope, keys: Sequence[int]) -> dict[int, Envelope]:
     """Regroup an envelope's messages, given one key for each: its delay, say, or its rank."""
     kind, one, many, data = envelope
-    groups = defaultdict(list)
-    for key, node in zip(keys, many, strict=True):
-        groups[key].append(node)
+    nodes = _grouped(many, keys)
     if kind == NUMBERNODES:
-        count = dict(zip(many, data, strict=True)).__getitem__
-        return [(key, (kind, one, nodes, [*map(count, nodes)])) for key, nodes in groups.items()]
-    return [(key, (kind, one, nodes, data)) for key, nodes in groups.items()]
+        counts = _grouped(data, keys)
+        return {key: (kind, one, group, counts[key]) for key, group in nodes.items()}
+    return {key: (kind, one, group, data) for key, group in nodes.items()}
 
 
-def payload_bytes(delivered: Sequence[int], table_entries: int) -> int:
-    """Four bytes for each sender's id, and for each stop, count or neighbour carried."""
-    return 4 * (sum(delivered) + delivered[SERVE] + delivered[NUMBERNODES] + table_entries)
+def _grouped(values: Sequence[int], keys: Sequence[int]) -> dict[int, list[int]]:
+    groups: dict[int, list[int]] = {}
+    for place, value in enumerate(values):
+        key = keys[place]
+        if key in groups:
+            groups[key].append(value)
+        else:
+            groups[key] = [value]
+    return groups
+
+
+def payload_bytes(kind: int, data: Sequence[int]) -> int:
+    """Of each message: four for the sender's id, and for each stop, count or value carried."""
+    return 4 + 4 * (1 if kind in (SERVE, NUMBERNODES) else len(data))
+
+
+def frames(payload: int) -> int:
+    return (payload + FRAME_PAYLOAD - 1) // FRAME_PAYLOAD

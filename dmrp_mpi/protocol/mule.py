@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from random import Random
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 from dmrp_mpi.protocol.messages import (
+    LOST,
     MOVE,
     MULE,
     NUMBERNODES,
@@ -17,6 +18,7 @@ from dmrp_mpi.protocol.messages import (
 )
 from dmrp_mpi.protocol.referee import Referee
 from dmrp_mpi.protocol.strategy import Stop, Strategy
+from dmrp_mpi.settings import Settings
 
 
 class Stopwatch(Protocol):
@@ -26,34 +28,41 @@ class Stopwatch(Protocol):
     def stop(self) -> None: ...
 
 
+class Depot(NamedTuple):
+    """What every mule of a run sets out with."""
+
+    base: int
+    settings: Settings
+    send: Send
+    stopwatch: Stopwatch
+    shared: dict[Any, Any]
+    # Whose tables are known, among mules that share them.
+    heard: set[int]
+
+
 class Mule:
-    """While `travelling`, it waits for `on_arrival` with the table of the route's last node."""
+    """In each turn it asks, chooses, moves and serves.
 
-    _stop: Stop
+    While `travelling`, it waits for `on_arrival` with the table of the route's last node.
+    """
 
-    def __init__(
-        self,
-        strategy: Strategy,
-        base: int,
-        *,
-        ack: bool,
-        seed: int,
-        max_moves: int,
-        send: Send,
-        stopwatch: Stopwatch,
-    ) -> None:
+    stop: Stop
+
+    def __init__(self, strategy: Strategy, number: int, depot: Depot) -> None:
+        base, settings, self._send, self._stopwatch, shared, heard = depot
+        assert settings.max_moves is not None
+        self.number = number
         self.route = [base]
         self.travelling = True
         self.finished = False
         self.awaited: set[int] = set()
-        self._referee = Referee(strategy, max_moves)
+        self._referee = Referee(strategy, settings.max_moves)
         self._reads_tables = bool(strategy.reads_tables)
-        self._ack = ack
-        self._random = Random(f"mule {seed}")
-        self._send = send
-        self._stopwatch = stopwatch
+        self._ack = settings.ack
+        self._random = Random(f"mule {settings.seed}{f' {number}' if number else ''}")
+        self._in_fleet = number, settings.mules or 1, shared
         self._parents: dict[int, int | None] = {}
-        self._heard = {base}
+        self._heard = heard if strategy.shares_tables else {base}
         self._counts: dict[int, int] = {}
         self._tables: dict[int, tuple[int, ...]] = {}
 
@@ -64,63 +73,63 @@ class Mule:
         first_visit = node not in self._parents
         parent = self._parents.setdefault(node, self.route[-2] if len(self.route) > 1 else None)
         self._counts, self._tables = {}, {}
-        self._stop = Stop(
-            node, neighbours, parent, first_visit, self._tables, self._random, coordinates
-        )
+        seen = node, neighbours, parent, first_visit, self._tables, self._random, coordinates
+        self.stop = Stop(*seen, *self._in_fleet)
         if first_visit:
             self._serve(neighbours)
-        if not self.awaited:
-            self._ask()
+
+    def take_turn(self) -> None:
+        """Called once the serving is over."""
+        self._stopwatch.start()
+        if self._reads_tables:
+            self._move()
+        else:
+            self._request(self._referee.ask(self.stop) or self._referee.ask_more(self.stop, {}))
 
     def on_serve_ack(self, sensor: int) -> None:
         self.awaited.remove(sensor)
-        if not self.awaited:
-            self._ask()
 
     def on_table(self, sensor: int, neighbours: Sequence[int]) -> None:
         self._tables[sensor] = tuple(neighbours)
+        self._heard.add(sensor)
         self.on_serve_ack(sensor)
 
     def on_numbernodes(self, sensor: int, count: int) -> None:
         self._counts[sensor] = count
         self.awaited.remove(sensor)
         if not self.awaited:
-            self._request(self._referee.ask_more(self._stop, self._counts))
+            self._request(self._referee.ask_more(self.stop, self._counts))
+
+    def on_lost(self, kind: int, sensors: Sequence[int]) -> None:
+        raise RuntimeError("the paper's radio loses nothing: see repeating_mule.py")
 
     def _serve(self, sensors: Sequence[int]) -> None:
         if self._reads_tables:
             sensors = [sensor for sensor in sensors if sensor not in self._heard]
-            self._heard.update(sensors)
-            self._tables.update(dict.fromkeys(sensors, ()))  # Fixes their order, as in `_request`.
+            for sensor in sensors:  # Fixes their order, as in `_request`.
+                self._tables[sensor] = ()
         if self._ack or self._reads_tables:
             self.awaited.update(sensors)
         if sensors:
-            self._send((SERVE, MULE, sensors, (self._stop.node, int(self._stop.parent is None))))
-
-    def _ask(self) -> None:
-        self._stopwatch.start()
-        if self._reads_tables:
-            self._move()
-        else:
-            self._request(self._referee.ask(self._stop) or self._referee.ask_more(self._stop, {}))
+            self._send((SERVE, MULE, sensors, (self.stop.node, int(self.stop.parent is None))))
 
     def _request(self, sensors: Sequence[int]) -> None:
         if not sensors:
             self._move()
             return
         # The strategy sees the counts in the order asked, whatever order they come back in.
-        self._counts.update(dict.fromkeys(sensors, 0))
+        for sensor in sensors:
+            self._counts[sensor] = 0
         self.awaited.update(sensors)
         self._send((REQUEST, MULE, sensors, ()))
 
     def _move(self) -> None:
-        node = self._referee.choose(self._stop, self._counts)
+        node = self._referee.choose(self.stop, self._counts)
         self._stopwatch.stop()
-        if node is None:
-            self.finished = True
-        else:
+        self.finished = node is None
+        self.travelling = node is not None
+        if node is not None and node != self.route[-1]:  # In a fleet, a mule may stay and wait.
             self.route.append(node)
-            self.travelling = True
             self._send((MOVE, MULE, (node,), ()))
 
 
@@ -128,10 +137,12 @@ def deliver_to_mule(mule: Mule, envelope: Envelope) -> None:
     """Hand each message to the mule's handler."""
     kind, _, senders, data = envelope
     if kind == NUMBERNODES:
-        for sensor, count in zip(senders, data, strict=True):
-            mule.on_numbernodes(sensor, count)
+        for place, sensor in enumerate(senders):
+            mule.on_numbernodes(sensor, data[place])
     elif kind == SERVE_ACK:
         for sensor in senders:
             mule.on_serve_ack(sensor)
     elif kind == TABLE:
         mule.on_table(senders[0], data)
+    else:
+        mule.on_lost(kind - LOST, senders)

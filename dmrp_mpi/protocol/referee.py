@@ -1,37 +1,44 @@
-"""Holds a strategy to the rules, and words its faults for its author."""
+"""Holds a strategy to the rules."""
 
-import os
-import reprlib
-import sysconfig
-import traceback
-from collections.abc import Container, Iterable, Mapping
-from numbers import Integral
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.protocol.faults import describe_exception, is_whole, named_neighbour, named_neighbours
 from dmrp_mpi.protocol.strategy import Stop, Strategy
+
+_MOST_ASKED_AGAIN = 1000
 
 
 class Referee:
-    """The strategy's three decisions, each returned only if a mule could carry it out."""
+    """The strategy's decisions, each returned only if a mule could carry it out."""
 
     def __init__(self, strategy: Strategy, max_moves: int) -> None:
         self._strategy = strategy
         self._max_moves = max_moves
         self._moves = 0
 
-    def ask(self, stop: Stop) -> list[int]:
+    def ask(self, stop: Stop) -> Sequence[int]:
         try:
             return _neighbours(stop, self._strategy.ask(stop))
         except (Exception, SystemExit) as error:
             raise self._fault("ask", stop, error) from error
 
-    def ask_more(self, stop: Stop, counts: Mapping[int, int]) -> list[int]:
+    def ask_more(self, stop: Stop, counts: dict[int, int]) -> Sequence[int]:
         try:
-            named = _neighbours(stop, self._strategy.ask_more(stop, dict(counts)))
+            named = _neighbours(stop, self._strategy.ask_more(stop, counts.copy()))
         except (Exception, SystemExit) as error:
             raise self._fault("ask_more", stop, error) from error
         return [node for node in named if node not in counts]
+
+    def ask_again(self, stop: Stop, times: int) -> Sequence[int]:
+        try:
+            named = _neighbours(stop, self._strategy.ask_again(stop))
+            if named and times == _MOST_ASKED_AGAIN:
+                raise StrategyError(f"it has asked again {times} times, and the dead never answer")
+        except (Exception, SystemExit) as error:
+            raise self._fault("ask_again", stop, error) from error
+        return named
 
     def choose(self, stop: Stop, counts: Mapping[int, int]) -> int | None:
         try:
@@ -39,7 +46,7 @@ class Referee:
         except (Exception, SystemExit) as error:
             raise self._fault("choose", stop, error) from error
 
-    def _next_node(self, stop: Stop, choice: int | None) -> int | None:
+    def _next_node(self, stop: Stop, choice: Any) -> int | None:
         if choice is None:
             if stop.parent is not None:
                 raise StrategyError("it returned None, but a walk may end only at the base")
@@ -50,34 +57,18 @@ class Referee:
                 "if it needs more, raise the limit with --max-moves (max_moves in Python)"
             )
         self._moves += 1
-        return _neighbour(choice, stop.neighbours)
+        if type(choice) is int and choice in stop.neighbours:
+            return choice
+        waits = stop.mules > 1 and is_whole(choice) and choice == stop.node
+        return stop.node if waits else named_neighbour(choice, stop.neighbours)
 
     def _fault(self, method: str, stop: Stop, error: BaseException) -> StrategyError:
-        cause = str(error) if isinstance(error, StrategyError) else describe_exception(error)
-        name = type(self._strategy).__name__
-        return StrategyError(f"{name}.{method} at node {stop.node}: {cause}")
+        mule = f" of mule {stop.mule}" if stop.mules > 1 else ""
+        name = f"{type(self._strategy).__name__}.{method}{mule}"
+        return StrategyError(f"{name} at node {stop.node}: {describe_exception(error)}")
 
 
-def _neighbours(stop: Stop, named: Iterable[int]) -> list[int]:
-    if named is stop.neighbours or (isinstance(named, tuple) and not named):
-        return list(named)
-    if not isinstance(named, Iterable):
-        raise StrategyError(f"it returned {reprlib.repr(named)}, not a list of neighbours")
-    allowed = set(stop.neighbours)
-    return list(dict.fromkeys(_neighbour(node, allowed) for node in named))
-
-
-def _neighbour(node: int, neighbours: Container[int]) -> int:
-    if isinstance(node, bool) or not isinstance(node, Integral) or node not in neighbours:
-        raise StrategyError(f"it named {reprlib.repr(node)}, which is not a neighbour")
-    return int(node)
-
-
-def describe_exception(error: BaseException) -> str:
-    """An exception from a user's code in one line, with the place that they should look at."""
-    text = f"{type(error).__name__}: {error}"
-    ours = str(Path(__file__).parents[1]) + os.sep
-    libraries = (ours, "<frozen", sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if not frame.filename.startswith(libraries)]
-    return f"{text} ({theirs[-1].filename}, line {theirs[-1].lineno})" if theirs else text
+def _neighbours(stop: Stop, named: Any) -> Sequence[int]:
+    if named is stop.neighbours or (type(named) is tuple and not named):
+        return named
+    return named_neighbours(named, stop.neighbours)

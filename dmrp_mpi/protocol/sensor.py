@@ -1,10 +1,12 @@
 """The sensor: Algorithm 2, with the rules that make it end."""
 
-from array import array
 from bisect import bisect_left
-from itertools import repeat
+from collections.abc import Sequence
+from typing import Any
 
 from dmrp_mpi.protocol.messages import (
+    CUSTOM,
+    LOST,
     MOVE,
     MULE,
     NUMBERNODES,
@@ -27,7 +29,7 @@ class Sensor:
 
     __slots__ = ("ack", "covered", "dominator", "neighbours", "node", "unanswered", "uncovered")
 
-    def __init__(self, node: int, neighbours: "array[int]", is_base: bool, ack: bool) -> None:
+    def __init__(self, node: int, neighbours: tuple[int, ...], is_base: bool, ack: bool) -> None:
         self.node = node
         self.neighbours = neighbours
         self.ack = ack
@@ -41,17 +43,21 @@ class Sensor:
             self.covered = True
             if from_base:  # The base sends no `served`: this is the only news of it.
                 self.uncovered -= 1
-            place = bisect_left(self.neighbours, stop)
-            if others := self.neighbours[:place] + self.neighbours[place + 1 :]:
+            if others := self.audience(stop, send):
                 send((SERVED, self.node, others, ()))
                 self.unanswered = len(others)
         return self.ack and not self.unanswered
 
-    def on_request(self) -> int:
+    def audience(self, stop: int, send: Send) -> Sequence[int]:
+        others = list(self.neighbours)
+        del others[bisect_left(others, stop)]
+        return others
+
+    def on_request(self, send: Send) -> int:
         # Lines 7-9. A dominator misses the `served` of those served from it, so it says zero.
         return 0 if self.dominator else self.uncovered
 
-    def on_served(self) -> bool:
+    def on_served(self, sender: int) -> bool:
         # Lines 10-12.
         self.uncovered -= 1
         return self.ack
@@ -75,27 +81,42 @@ class TableSensor(Sensor):
         return False
 
 
-Sensors = list[Sensor] | dict[int, Sensor]
+# By node: a list where it holds the whole network. Subclasses add the last two handlers below.
+Sensors = list[Any] | dict[int, Any]
 
 
 def deliver_to_sensors(sensors: Sensors, envelope: Envelope, send: Send) -> None:
     """Hand each message to its receiver's handler. The answers share an envelope in turn."""
     kind, one, many, data = envelope
+    answers = []
     if kind == SERVED:
-        if answering := [node for node in many if sensors[node].on_served()]:
-            # When all answer, `many` says the same in a tenth of the memory.
-            send((SERVED_ACK, one, many if len(answering) == len(many) else answering, ()))
+        for node in many:
+            sensor = sensors[node]
+            if sensor.on_served(one):
+                answers.append(node)
+        if answers:
+            send((SERVED_ACK, one, many if len(answers) == len(many) else answers, ()))
     elif kind == SERVED_ACK:
         sensor = sensors[one]
-        for _ in repeat(None, len(many)):
+        for _ in range(len(many)):
             if sensor.on_served_ack():
                 send((SERVE_ACK, MULE, (one,), ()))
     elif kind == SERVE:
         stop, from_base = data
-        if answering := [node for node in many if sensors[node].on_serve(stop, from_base, send)]:
-            send((SERVE_ACK, MULE, answering, ()))
-    elif kind == REQUEST:
-        send((NUMBERNODES, MULE, many, [sensors[node].on_request() for node in many]))
-    elif kind == MOVE:
         for node in many:
-            sensors[node].on_move()
+            sensor = sensors[node]
+            if sensor.on_serve(stop, from_base, send):
+                answers.append(node)
+        if answers:
+            send((SERVE_ACK, MULE, answers, ()))
+    elif kind == REQUEST:
+        for node in many:
+            sensor = sensors[node]
+            answers.append(sensor.on_request(send))
+        send((NUMBERNODES, MULE, many, answers))
+    elif kind == MOVE:
+        sensors[many[0]].on_move()
+    elif kind == CUSTOM:
+        sensors[many[0]].on_custom(one, data, send)
+    elif kind == LOST + SERVED or kind == LOST + SERVED_ACK:
+        sensors[one].on_lost(many, send)

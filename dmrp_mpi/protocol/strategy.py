@@ -5,8 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
+from typing import Any
 
 from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.protocol.arguments import KeepsArguments
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +18,7 @@ class Stop:
     node: int
     """The node that the mule stands on."""
     neighbours: tuple[int, ...]
-    """The nodes in range, in rising order. All of them have been served."""
+    """The nodes in range, in rising order. On a perfect radio, all of them have been served."""
     parent: int | None
     """The node from which the mule first came here; None at the base."""
     first_visit: bool
@@ -25,6 +27,13 @@ class Stop:
     random: Random = field(repr=False)
     """Seeded by the run's seed, so that a mule which draws from it can be repeated."""
     _coordinates: Sequence[float] | None = field(repr=False)
+    mule: int = 0
+    """This mule's number, from 0."""
+    mules: int = 1
+    fleet: dict[Any, Any] = field(default_factory=dict, repr=False)
+    """One dict for all the mules: a long-range link between them, which is not counted."""
+    silent: frozenset[int] = frozenset()
+    """Those asked here who never answered. Each has a count of 0, or an empty table."""
 
     @cached_property
     def positions(self) -> Mapping[int, tuple[float, float]]:
@@ -35,11 +44,13 @@ class Stop:
         return dict(zip((self.node, *self.neighbours), points, strict=True))
 
 
-class Strategy(ABC):
+class Strategy(KeepsArguments, ABC):
     """A mule's decisions. One object serves one run, so it may remember what it has seen."""
 
     reads_tables = False
     """If True, a sensor answers its one `serve` with its neighbour table, and nobody is asked."""
+    shares_tables = False
+    """If True, a sensor whose table one mule of a fleet has heard is not served by the others."""
 
     def ask(self, stop: Stop) -> Iterable[int]:
         """The neighbours to ask for their counts of uncovered neighbours: by default, all."""
@@ -49,6 +60,16 @@ class Strategy(ABC):
         """Further neighbours to ask, given the answers so far. Called until it names nobody new."""
         return ()
 
+    def ask_again(self, stop: Stop) -> Iterable[int]:
+        """With `reads_tables`, on a radio that loses: unheard neighbours to serve once more.
+
+        Called before `choose`, until it names nobody.
+        """
+        return ()
+
     @abstractmethod
     def choose(self, stop: Stop, counts: Mapping[int, int]) -> int | None:
-        """The neighbour to move to, or None to end the walk at the base."""
+        """The neighbour to move to, or None to end the walk at the base.
+
+        In a fleet, `stop.node` waits a round.
+        """

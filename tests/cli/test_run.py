@@ -38,7 +38,7 @@ def test_unserved_sensors_are_listed_with_status_3_and_the_mend_is_named():
     ("arguments", "cause"),
     [
         (["tiny", "--ack", "--no-ack"], "not allowed with"),
-        (["tiny", "--seed", "-1"], "not a whole number"),
+        (["tiny", "--seed", "-1"], "must be a whole number"),
         (["tiny", "--algo", "ch"], "unrecognized arguments: --algo"),
         (["slove", "tiny"], "'slove' is no command"),
         (["run"], "INSTANCE"),
@@ -48,6 +48,7 @@ def test_unserved_sensors_are_listed_with_status_3_and_the_mend_is_named():
     ],
 )
 def test_bad_usage_gets_one_line_and_status_2(tmp_path, arguments, cause):
+    (tmp_path / "field.csv").write_text("x,y\n0,0\n1,0\n")
     done = dmrp(*arguments, cwd=tmp_path)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert cause in done.stderr

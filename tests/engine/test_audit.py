@@ -1,23 +1,37 @@
 import pytest
 
 from dmrp_mpi import Network
-from dmrp_mpi.engine.audit import Replies, check_walk, stale_replies
+from dmrp_mpi.engine.audit import check_walk, serving_stops, true_counts
+from dmrp_mpi.engine.job import make_job
+from dmrp_mpi.engine.local import run_locally
+from dmrp_mpi.engine.logbook import Logbook
+from dmrp_mpi.engine.outcome import result_of
+from dmrp_mpi.settings import Settings
 
 LINE = Network.from_positions([(x, 0) for x in range(4)], 1)
 
 
 @pytest.mark.parametrize(
-    ("route", "unserved", "fault"),
-    [([0, 1], [3], "end at the base"), ([0, 2, 0], [], "no edge"), ([0, 1, 0], [], "not those")],
+    ("route", "fault"),
+    [([0, 1], "end at the base"), ([0, 2, 0], "no edge"), ([0, 1, 3, 2, 1, 0], "no edge")],
 )
-def test_a_wrong_run_is_never_reported(route, unserved, fault):
+def test_a_wrong_walk_is_never_reported(route, fault):
     with pytest.raises(RuntimeError, match=fault):
-        check_walk(LINE, route, unserved)
+        check_walk(LINE, route)
 
 
-def test_a_reply_is_stale_when_it_counts_a_covered_neighbour():
-    replies = Replies()
-    replies.add(0, [1], [1])  # node 2 is uncovered
-    replies.add(1, [0, 2], [0, 2])  # node 1 is covered, and node 2 has not heard
-    replies.add(2, [1, 3], [0, 1])
-    assert stale_replies(LINE, [0, 1, 2, 1, 0], replies) == 2
+def test_the_sensors_must_agree_on_who_was_served():
+    job = make_job(LINE, Settings())
+    with pytest.raises(RuntimeError, match="not those"):
+        result_of(job, run_locally(job, None)._replace(unreached=[3]))
+
+
+def truths(*stops):
+    log = Logbook(lossy=False, reads_tables=False)
+    for node, counts in stops:
+        log.add_replies(log.add_stop(0, 0, node), list(counts), list(counts.values()))
+    return true_counts(LINE, log, serving_stops(LINE, log, ())).tolist()
+
+
+def test_a_true_count_leaves_out_every_served_neighbour():
+    assert truths((0, {1: 1}), (1, {0: 0, 2: 2}), (2, {1: 0, 3: 1})) == [1, 0, 1, 0, 0]

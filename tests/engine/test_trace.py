@@ -71,11 +71,26 @@ def test_a_users_mule_must_be_named_again(tmp_path):
         replay(tmp_path / "t", algorithm=mules.Greedy)
 
 
-def test_a_failed_run_leaves_the_earlier_trace(tmp_path):
+@pytest.mark.parametrize("ack", [False, True])
+def test_a_failed_run_is_recorded_and_fails_again(tmp_path, ack):
     (tmp_path / "t").write_text("earlier")
-    with pytest.raises(StrategyError):
-        simulate("sparse", algorithm=mules.Raiser, trace=tmp_path / "t")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+    with pytest.raises(StrategyError) as first:
+        simulate("sparse", algorithm=mules.Raiser, ack=ack, trace=tmp_path / "t")
+    assert (tmp_path / "t.~1~").read_text() == "earlier"
+    with pytest.raises(StrategyError) as again:
+        replay(tmp_path / "t", algorithm=mules.Raiser)
+    assert str(again.value) == str(first.value)
+    with pytest.raises(CheckError, match="the recorded run failed here, but this one does not"):
+        replay(tmp_path / "t", algorithm=mules.Greedy)
+
+
+def test_a_trace_replaces_only_a_trace(tmp_path):
+    for seed in (1, 2):
+        simulate("tiny", seed=seed, trace=tmp_path / "t.gz")
+    assert [path.name for path in tmp_path.iterdir()] == ["t.gz"]
+    assert replay(tmp_path / "t.gz").seed == 2
+    with pytest.raises(InputError, match="source of code"):
+        simulate("tiny", algorithm="mules:Dice", trace=mules.__file__)
 
 
 def test_the_first_message_that_disagrees_is_named(tmp_path, lines):

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from optimum.oracles import brute_force, network_of, networks
 from support import needs_paper_files
 
-from dmrp_mpi import optimum
-from dmrp_mpi.engine.simulate import simulate
+from dmrp_mpi import optimum, simulate
 from dmrp_mpi.errors import CheckError, InputError
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load

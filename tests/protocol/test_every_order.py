@@ -15,6 +15,7 @@ from dmrp_mpi.engine.replay import Links
 from dmrp_mpi.protocol.hull import on_boundary
 from dmrp_mpi.protocol.messages import KINDS, SERVED, envelope_of
 from dmrp_mpi.protocol.sensor import Sensor
+from dmrp_mpi.settings import Settings
 
 ALGORITHMS = ["num", "ch", "ch-complete", "scout"]
 HULL_MULES = ["ch", "ch-complete"]
@@ -79,11 +80,12 @@ def broken_promises(network, algorithm, ack, endings):
     return {promise for promise, kept in promises.items() if not kept}
 
 
-def in_random_order(network, algorithm, ack, seed):
+def in_random_order(network, algorithm, ack, seed, **settings):
     """The engine's own world and audit. Links differ in speed, so that some lag far behind."""
     random, speeds, links = Random(seed), {}, Links()
-    job = make_job(network, algorithm, ack=ack, seed=0)
-    world = World(job, links.put)
+    job = make_job(network, Settings(algorithm, ack, seed=0, **settings))
+    world = World(job, links.put, None)
+    world.start()
     while links.held:
         weights = [speeds.setdefault(link, random.random() ** 4) for link in links.held]
         world.deliver(envelope_of(links.take(*random.choices(list(links.held), weights))))
@@ -191,7 +193,7 @@ class LiteralSensor(Sensor):
         self.unanswered = len(self.neighbours)
         return False
 
-    def on_request(self):
+    def on_request(self, send):
         return self.uncovered
 
 
@@ -210,8 +212,8 @@ class SilentSensor(Sensor):
 
 
 class ModestSensor(Sensor):
-    def on_request(self):
-        return max(super().on_request() - 1, 0)
+    def on_request(self, send):
+        return max(super().on_request(send) - 1, 0)
 
 
 @pytest.mark.parametrize(

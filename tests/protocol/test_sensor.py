@@ -1,5 +1,3 @@
-from array import array
-
 from dmrp_mpi.protocol.messages import (
     KINDS,
     MOVE,
@@ -15,7 +13,7 @@ from dmrp_mpi.protocol.sensor import Sensor, TableSensor, deliver_to_sensors
 
 
 def sensor_five(*, ack=False, is_base=False, neighbours=(0, 2, 7), kind=Sensor):
-    sensor = kind(5, array("i", neighbours), is_base, ack)
+    sensor = kind(5, tuple(neighbours), is_base, ack)
 
     def tell(kind, sender, *data):
         outbox = []

@@ -2,7 +2,9 @@
 
 import heapq
 import logging
+import sys
 from array import array
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from operator import itemgetter
@@ -17,23 +19,23 @@ from dmrp_mpi.engine.mpi.sensor_rank import Activity, Assignment
 from dmrp_mpi.engine.mpi.spool import Chunk, Spool, spooled
 from dmrp_mpi.engine.mule_host import MuleHost
 from dmrp_mpi.engine.outcome import Outcome
-from dmrp_mpi.engine.placement import blocks_of, place
+from dmrp_mpi.engine.placement import blocks_of, place, whole
 from dmrp_mpi.errors import StrategyError
-from dmrp_mpi.protocol.messages import Envelope, Send, split
+from dmrp_mpi.protocol.messages import LOST, Envelope, Send, split
 
 _log = logging.getLogger(__name__)
-_SILENCE_SECONDS = 2.0
+_SILENCE_SECONDS = 1.0
 
 
 def over_mpi(link: Link, job: Job, record: Send | None) -> Outcome:
-    station = _Station(link, job, traced=record is not None)
+    station = _MuleRank(link, job, traced=record is not None)
     outcome = station.run()
     if record:
         station.pass_on_trace(record)
     return outcome
 
 
-class _Station:
+class _MuleRank:
     def __init__(self, link: Link, job: Job, traced: bool) -> None:
         nodes = job.network.nodes
         self._link = link
@@ -42,18 +44,24 @@ class _Station:
             _log.info("%d spare ranks stay idle: the mule and the nodes need %d", spare, nodes + 1)
         singly = len(self._hosts) == nodes
         ranks = place(job.network, len(self._hosts))
-        for rank, block in zip(self._hosts, blocks_of(job.network, ranks), strict=True):
-            link.send(rank, BLOCK, Assignment(block, job.rules, singly, traced))
+        entire = whole(job)
+        prints_aside = sys.stdout is sys.stderr
+        for rank, block in zip(self._hosts, blocks_of(job.network, entire, ranks), strict=True):
+            link.send(rank, BLOCK, Assignment(block, job.brief, singly, traced, prints_aside))
         self._rank_of = ranks.data.__getitem__
         self._post = Post(link, singly)
-        self._meter = Meter(job.rules.per_sensor)
         self._spool = Spool() if traced else None
-        self._host = MuleHost(job, self._send)
+        self._notices: deque[Envelope] = deque()
+        meter, record = Meter(job.settings.per_sensor), self._record if traced else None
+        self._host = MuleHost(job, entire, meter, self._put, record)
         self._last_delivery = 0.0
         self._failure: StrategyError | None = None
 
     def run(self) -> Outcome:
         self._poll()  # Every rank is ready before the clock starts.
+        if self._failure:
+            self._ask_all(REPORT)
+            raise self._failure
         started = perf_counter()
         self._drive(self._host.travel)
         while self._is_walking():
@@ -63,14 +71,12 @@ class _Station:
                 raise self._host.stall()
         while not self._is_quiet():
             pass
-        unserved = []
+        unreached = []
         for meter, missed in self._ask_all(REPORT).values():
-            self._meter.add(meter)
-            unserved += missed
-        if self._failure:
-            raise self._failure
+            self._host.meter.add(meter)
+            unreached += missed
         seconds = self._last_delivery - started
-        return Outcome(self._host, self._meter, unserved, seconds, self._link.size)
+        return Outcome(self._host, unreached, seconds, self._link.size, self._failure)
 
     def pass_on_trace(self, record: Send) -> None:
         assert self._spool is not None
@@ -79,30 +85,37 @@ class _Station:
             record(envelope)
 
     def _is_walking(self) -> bool:
-        return not (self._host.mule.finished or self._failure)
+        return not (self._host.fleet.finished or self._failure)
 
     def _drive(self, step: Callable[..., None], *arguments: object) -> None:
         try:
             step(*arguments)
+            while self._notices:
+                self._host.deliver(self._notices.popleft())
         except StrategyError as error:
             # Kept until the sensors' messages are drained, so that every rank can go on.
             self._failure = error
+            self._notices.clear()
         self._post.flush()
         self._last_delivery = perf_counter()
 
     def _deliver(self, packed: "array[int]") -> None:
         for envelope in self._post.open(packed):
-            self._meter.count(envelope)
-            if self._spool:
-                self._spool.add(self._post.clock, envelope)
-            self._host.deliver(envelope)
+            if not self._failure:
+                self._host.deliver(envelope)
 
-    def _send(self, envelope: Envelope) -> None:
-        if len(self._hosts) == 1:
+    def _record(self, envelope: Envelope) -> None:
+        assert self._spool is not None
+        self._spool.add(self._post.clock, envelope)
+
+    def _put(self, envelope: Envelope) -> None:
+        if envelope[0] >= LOST:
+            self._notices.append(envelope)
+        elif len(self._hosts) == 1:
             self._post.add(1, envelope)
-            return
-        for rank, part in split(envelope, map(self._rank_of, envelope[2])):
-            self._post.add(rank, part)
+        else:
+            for rank, part in split(envelope, [*map(self._rank_of, envelope[2])]).items():
+                self._post.add(rank, part)
 
     def _is_quiet(self) -> bool:
         """Mattern's four counters: two polls in a row agree that every buffer sent was received."""
@@ -110,7 +123,10 @@ class _Station:
         return sent == received and self._poll() == (sent, received)
 
     def _poll(self) -> tuple[int, int]:
-        answers = self._ask_all(POLL).values()
+        answers = [answer for _, answer in sorted(self._ask_all(POLL).items())]
+        for answer in answers:
+            if answer.failure and not self._failure:
+                self._failure = StrategyError(answer.failure)
         sent = self._post.sent + sum(answer.sent for answer in answers)
         return sent, self._post.received + sum(answer.received for answer in answers)
 

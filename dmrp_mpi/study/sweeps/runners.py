@@ -134,14 +134,15 @@ def _perform_in_worker(
 
 def _perform(run: Run, engine: "Engine | None" = None) -> "RunResult":
     from dmrp_mpi.engine.job import make_job
-    from dmrp_mpi.engine.local import in_one_process
-    from dmrp_mpi.engine.outcome import run_job
+    from dmrp_mpi.engine.local import run_locally
+    from dmrp_mpi.engine.simulate import run_job
+    from dmrp_mpi.settings import Settings
 
     network, algorithm, ack, seed, max_moves = run
     try:
         with redirect_stdout(sys.stderr):  # A user's mule may print.
-            job = make_job(network, algorithm, ack=ack, seed=seed, max_moves=max_moves)
-            return run_job(job, engine or in_one_process)
+            job = make_job(network, Settings(algorithm, ack, seed, max_moves))
+            return run_job(job, engine or run_locally)
     except StrategyError as error:
         mode = "--ack" if ack else "--no-ack"
         raise StrategyError(f"in the run {network.name} {mode} --seed {seed}: {error}") from error

@@ -8,7 +8,7 @@ from itertools import product
 from os import PathLike
 from typing import NamedTuple
 
-from dmrp_mpi.engine.strategies import strategy_for
+from dmrp_mpi.engine.plugins import make_mules
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult
@@ -55,7 +55,7 @@ def sweep(
     named = _by_name(networks)
     with redirect_stdout(sys.stderr):
         for algorithm in algorithms:  # A misspelt name should not wait for its turn to fail.
-            strategy_for(algorithm)
+            make_mules(algorithm, 1, {})
     found: dict[Case, dict[int, Figures]] = {
         Case(*case, runner.ranks_per_run): {} for case in product(named, algorithms, acks)
     }

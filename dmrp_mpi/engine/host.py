@@ -1,0 +1,63 @@
+"""What lies between an engine and a party's handlers: the radio, the meter and the recorder."""
+
+from typing import TYPE_CHECKING
+
+from dmrp_mpi.engine.block import Block, Brief
+from dmrp_mpi.engine.meter import Meter
+from dmrp_mpi.protocol.messages import Envelope, Send, is_answer
+
+if TYPE_CHECKING:
+    from dmrp_mpi.engine.radio import Parts, Radio
+
+
+class Host:
+    """The engine gives it `put`, for what its parties send, and calls `deliver`.
+
+    The radio is at the asker's end, which alone knows where the mule stands. So a question meets
+    it when it is sent, and an answer when it arrives.
+    """
+
+    def __init__(self, meter: Meter, put: Send, record: Send | None) -> None:
+        self.meter = meter
+        self.send = self._put = put
+        self._record = record
+        self._radio: Radio | None = None
+
+    def add_radio(self, block: Block, brief: Brief, for_mule: bool) -> None:
+        from dmrp_mpi.engine import radio
+
+        self._radio = radio.Radio(block, brief, self.meter.attojoules, for_mule)
+        self.send = self._transmit
+
+    def deliver(self, envelope: Envelope) -> None:
+        if self._radio is None or not is_answer(envelope[0]):
+            self._accept(envelope)
+            return
+        arrived, lost = self.carry(envelope)
+        if arrived is not None:
+            self._accept(arrived)
+        if lost is not None:
+            self._accept(lost)
+
+    def carry(self, envelope: Envelope) -> "Parts":
+        assert self._radio is not None
+        return self._radio.carry(envelope, envelope[1])
+
+    def handle(self, envelope: Envelope) -> None:
+        raise NotImplementedError
+
+    def _transmit(self, envelope: Envelope) -> None:
+        if is_answer(envelope[0]):
+            self._put(envelope)
+            return
+        arrived, lost = self.carry(envelope)
+        if arrived is not None:
+            self._put(arrived)
+        if lost is not None:
+            self._put(lost)
+
+    def _accept(self, envelope: Envelope) -> None:
+        self.meter.count(envelope)
+        if self._record is not None:
+            self._record(envelope)
+        self.handle(envelope)

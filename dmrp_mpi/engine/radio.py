@@ -1,0 +1,124 @@
+"""Which transmissions arrive. No draw depends on the order of delivery."""
+
+from array import array
+from collections import Counter
+from random import Random
+
+from dmrp_mpi.engine.block import Block, Brief
+from dmrp_mpi.engine.energy import Batteries
+from dmrp_mpi.protocol.messages import (
+    CUSTOM,
+    LOST,
+    MOVE,
+    NUMBERNODES,
+    REQUEST,
+    SERVE,
+    SERVE_ACK,
+    SERVED,
+    SERVED_ACK,
+    TABLE,
+    Envelope,
+    is_answer,
+)
+
+# Those that arrive, and the notice of the rest.
+Parts = tuple[Envelope | None, Envelope | None]
+
+_64_BITS = 2**64 - 1
+_GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
+
+
+class Radio:
+    """The mule's, over the whole network; or that of the sensors in one block."""
+
+    def __init__(self, block: Block, brief: Brief, spent: Counter[int], for_mule: bool) -> None:
+        settings = brief.settings
+        self._for_mule = for_mule
+        self._lossy = brief.lossy
+        self._offsets, self._targets = block.offsets, block.targets
+        self._rows = {node: row for row, node in enumerate(block.nodes)} if block.border else None
+        self._dead = block.dead
+        self._arrival = 1 - (settings.loss or 0)
+        self._by_link = block.outward is not None
+        self._outward, self._inward = block.outward or array("d"), block.inward or array("d")
+        self._key = Random(f"radio {settings.seed}").getrandbits(64)
+        self._batteries = Batteries(block, settings, spent) if settings.energy else None
+
+        # How many of each kind have gone each way: by node for the mule, and by arc for sensors.
+        kinds = [SERVED, SERVED_ACK, CUSTOM] if settings.sensor else [SERVED, SERVED_ACK]
+        ways = len(block.targets)
+        if for_mule:
+            kinds, ways = [SERVE, SERVE_ACK, REQUEST, NUMBERNODES, TABLE], len(block.nodes)
+        self._first_slot = [ways * kinds.index(k) if k in kinds else 0 for k in range(LOST)]
+        self._sent_before = array("I", [0]) * (ways * len(kinds) if brief.lossy else 0)
+
+    def carry(self, envelope: Envelope, place: int) -> Parts:
+        """`place` is the node at the asker's end."""
+        kind, _, many, _ = envelope
+        row = place if self._rows is None else self._rows[place]
+        parts: Parts = envelope, None
+        if self._lossy and kind != MOVE:
+            parts = self._sorted_out(envelope, row)
+        if self._batteries is not None:
+            arcs = [] if kind == MOVE else [self._arc(row, node, -1) for node in many]
+            self._batteries.charge(envelope, arcs, parts[0])
+        return parts
+
+    def _sorted_out(self, envelope: Envelope, row: int) -> Parts:
+        kind, one, many, data = envelope
+        answer = is_answer(kind)
+        first_slot = self._first_slot[kind]
+        heard, lost = [], []
+        arc = -1
+        for each in many:
+            node = each
+            arc = self._arc(row, node, arc + 1)
+            slot = first_slot + (node if self._for_mule else arc)
+            before = self._sent_before[slot]
+            self._sent_before[slot] = before + 1
+            chance = self._arrival
+            if self._by_link:
+                chance *= self._inward[arc] if answer else self._outward[arc]
+            sender, receiver = (node, one) if answer else (one, node)
+            arrives = _draw(self._key, sender, receiver, kind, before) < chance
+            if arrives and not (self._dead and each in self._dead):
+                heard.append(each)
+            else:
+                lost.append(each)
+        if not lost:
+            return envelope, None
+        heard_data = lost_data = data
+        if kind == NUMBERNODES:
+            count_of = dict(zip(many, data, strict=True))
+            heard_data, lost_data = [count_of[n] for n in heard], [count_of[n] for n in lost]
+        return (kind, one, heard, heard_data) if heard else None, (
+            LOST + kind,
+            one,
+            lost,
+            lost_data,
+        )
+
+    def _arc(self, row: int, node: int, guess: int) -> int:
+        low, high = self._offsets[row], self._offsets[row + 1] - 1
+        if low <= guess <= high and self._targets[guess] == node:
+            return guess
+        while low < high:
+            middle = low + (high - low) // 2
+            if self._targets[middle] < node:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+
+def _draw(key: int, sender: int, receiver: int, kind: int, before: int) -> float:
+    """Uniform from 0 up to 1: the `before`th number of a SplitMix64 stream for this way."""
+    way = (sender + 1) << 32 | (receiver + 1)
+    start = _mixed(key ^ way)
+    return (_mixed((start + (kind << 32 | before) * _GOLDEN) & _64_BITS) >> 11) / 2.0**53
+
+
+def _mixed(bits: int) -> int:
+    bits = (bits ^ bits >> 30) * _FIRST_FACTOR & _64_BITS
+    bits = (bits ^ bits >> 27) * _SECOND_FACTOR & _64_BITS
+    return bits ^ bits >> 31

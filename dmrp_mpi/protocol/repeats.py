@@ -1,0 +1,49 @@
+"""What a radio that loses adds to a sensor: asking again, giving up, and acting on a repeat once.
+
+The engine tells the asker when a question or its answer was lost, so nothing here needs a clock.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from dmrp_mpi.protocol.messages import MULE, SERVE_ACK, SERVED, Send
+from dmrp_mpi.protocol.sensor import Sensor
+
+
+def worth_repeating(losses: dict[int, int], nodes: Sequence[int], retries: int) -> list[int]:
+    """Count one more loss against each node, and return those to whom the question goes again."""
+    again = []
+    for node in nodes:
+        lost = losses[node] = losses.get(node, 0) + 1
+        if lost <= retries:
+            again.append(node)
+    return again
+
+
+class RepeatingSensor(Sensor):
+    __slots__ = ("heard", "losses", "retries")
+
+    def __init__(
+        self, node: int, neighbours: tuple[int, ...], is_base: bool, ack: bool, retries: int
+    ) -> None:
+        Sensor.__init__(self, node, neighbours, is_base, ack)
+        self.retries = retries
+        self.heard = bytearray(len(neighbours))
+        self.losses: dict[int, int] = {}
+
+    def on_served(self, sender: int) -> bool:
+        place = bisect_left(self.neighbours, sender)
+        if self.heard[place]:
+            return self.ack
+        self.heard[place] = True
+        return Sensor.on_served(self, sender)
+
+    def on_lost(self, nodes: Sequence[int], send: Send) -> None:
+        """A `served` to each of these was lost, or its acknowledgement was."""
+        if not self.ack:  # Then it was no question.
+            return
+        if again := worth_repeating(self.losses, nodes, self.retries):
+            send((SERVED, self.node, again, ()))
+        for _ in range(len(nodes) - len(again)):
+            if self.on_served_ack():
+                send((SERVE_ACK, MULE, (self.node,), ()))
