@@ -98,7 +98,7 @@ def test_a_full_disk_is_named_and_the_sweep_goes_on_afterwards(out):
     [
         "my notes",
         "x,y\n1,2\n",
-        '{"format": 2, "instance": "a"}\n',
+        '{"format": 99, "instance": "a"}\n',
         '{"format": 1, "instance": "a", "method": "exact"}',
     ],
 )
