@@ -44,7 +44,7 @@ def test_unserved_sensors_are_listed_with_status_3_and_the_mend_is_named():
         (["run"], "INSTANCE"),
         (["tiny", "--trace", "absent/t.jsonl"], "there is no folder"),
         (["tiny", "--plot", "route.doc"], ".png"),
-        (["field.csv", "--trace", "./field.csv"], "written over"),
+        (["field.csv", "--range", "1", "--trace", "./field.csv"], "written over"),
     ],
 )
 def test_bad_usage_gets_one_line_and_status_2(tmp_path, arguments, cause):

@@ -71,7 +71,7 @@ def test_what_needs_no_ranks_is_said_once(arguments):
 @pytest.mark.parametrize(
     "code",
     [
-        "Sensor.on_served = lambda self: 1 / (MPI.COMM_WORLD.rank - 2) < 0\nsimulate('field100')",
+        "Sensor.on_served = lambda *_: 1 / (MPI.COMM_WORLD.rank - 2) < 0\nsimulate('field100')",
         "simulate('tiny')\n1 / (MPI.COMM_WORLD.rank - 2)\nsimulate('tiny')",
     ],
     ids=["in a sensor", "in the user's script"],
