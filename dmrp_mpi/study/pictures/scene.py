@@ -1,182 +1,186 @@
-"""What still and moving pictures share: the frame, the network and its marks."""
+"""What every kind of picture shows of a walk, before any of it is drawn."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
-import matplotlib.style
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from dmrp_mpi.engine.history import StopRecord, Walk
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import checks
-from dmrp_mpi.network.adjacency import table_pairs
-from dmrp_mpi.network.geometry import Points
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult, SolveResult
+from dmrp_mpi.study.pictures.places import places_of
+from dmrp_mpi.study.pictures.style import counted, printable
 
-# From Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, SKY, GREEN, ORANGE, RED = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00"
-GREY, PALE = "#70767d", "#aab0b6"
-
-_MOST_LINKS = 3000
-_MOST_DOTS = 100_000
-_MOST_NODES_LAID_OUT = 2000
-# Past this many marks, SVG and PDF hold a layer as an image, which bounds their size.
-MOST_VECTOR_MARKS = 4000
+_MOST_VALUES_NAMED = 4
+_JOULES = ((1.0, "J"), (1e-3, "mJ"), (1e-6, "µJ"))
 
 
-@contextmanager
-def own_style() -> Iterator[None]:
-    """Draw the same whatever the user's settings are, and leave them as they were."""
-    settings = {"text.parse_math": False, "font.size": 9}
-    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+class Shading(NamedTuple):
+    """A measure of each sensor, NaN for the base, the dead and those that have none."""
 
+    label: str
+    values: NDArray[np.float64]
 
-def printable(text: str, most: int = 32) -> str:
-    """Users' text, cut to fit and without the control characters that would break an SVG."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return text if len(text) <= most else f"{text[: most - 1]}…"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    @property
+    def limits(self) -> tuple[float, float]:
+        known = self.values[np.isfinite(self.values)]
+        low, high = (float(known.min()), float(known.max())) if len(known) else (0, 0)
+        return (low, high) if low < high else (0, high or 1)
 
 
 class Scene:
     """A result on its network, with every node's place on the page."""
 
-    def __init__(self, network: Network, result: RunResult | SolveResult) -> None:
+    def __init__(self, walk: Walk, colour: str | None = None) -> None:
+        network = walk.network
+        result: RunResult | SolveResult = walk.result
         if result.fingerprint != network.fingerprint:
             raise InputError(
                 f"the result is of another network than {network.name}: "
                 "its nodes, range or base differ"
             )
-        self.network, self.result = network, result
-        self.route = checks.nodes(result.route, network.nodes)
-        self.unserved = checks.nodes(getattr(result, "unserved", ()), network.nodes)
-        self.points = _places(network)
-        self.dots = _sample(network.nodes, _MOST_DOTS)
-        self.dot_size = float(np.clip(90 / np.sqrt(network.nodes), 0.9, 5))
+        self.network, self.result, self.failure = network, result, walk.failure
+        self._recorded = walk.stops
+        routes = getattr(result, "routes", None) or [result.route]
+        self.routes = [checks.nodes(route, network.nodes) for route in routes]
+        if not all(map(len, self.routes)):
+            raise InputError("the result has an empty route")
+        self.unserved, self.dead, self.witnesses = (
+            checks.nodes(getattr(result, name, None) or (), network.nodes)
+            for name in ("unserved", "dead", "witnesses")
+        )
+        self.shadings = self._shadings()
+        if colour is not None and colour not in self.shadings:
+            raise InputError(
+                f"the result has no {colour} for each sensor: run with per_sensor=True and "
+                + ("an energy model" if colour == "energy" else "a speed")
+            )
+        self.colour = colour
+        self.shading = self.shadings[colour] if colour else None
+        self.places = places_of(network)
+        self.points = self.places.points
+        # The range is a disc on the page only if nothing but flat distance decides the links.
+        self.reach = network.range if network.heights is None and network.quality is None else None
 
-    def frame(self, dpi: int) -> tuple[Figure, Axes]:
-        """A titled page, shaped to suit the network, with its links drawn."""
-        low, high = self.points.min(axis=0), self.points.max(axis=0)
-        margin = 0.07 * (high - low).max() or 1.2 * (self.network.range or 1)
-        low, high = low - margin, high + margin
-        shape = float(np.clip((high[1] - low[1]) / (high[0] - low[0]), 0.35, 1.15))
-        figure = Figure(figsize=(7, 6 * shape + 1.4), dpi=dpi, layout="constrained")
-        FigureCanvasAgg(figure)
-        axes = figure.add_subplot()
-        axes.update_datalim([low, high])
-        axes.margins(0)
-        axes.set_aspect("equal", adjustable="datalim")
-        figure.suptitle(self._heading(), fontsize=11, fontweight="bold")
-        axes.set_title(self._facts(), fontsize=9)
-        axes.tick_params(colors=GREY, labelsize=8)
-        axes.spines[:].set_color("#cccccc")
-        if self.network.geographic:
-            axes.set(xlabel="metres east of the base", ylabel="metres north of the base")
-        elif self.network.positions is None:
-            axes.set(xticks=[], yticks=[], xlabel="the graph has no positions: this is a layout")
-        self._draw_links(axes)
-        return figure, axes
+    @property
+    def is_recorded(self) -> bool:
+        return self._recorded is not None
 
-    def mark(self, axes: Axes, nodes: ArrayLike, marker: str, **style: Any) -> Line2D:
-        x, y = self.points[np.asarray(nodes, dtype=np.intp)].T
-        dense = len(x) > MOST_VECTOR_MARKS
-        return axes.plot(x, y, linestyle="none", marker=marker, rasterized=dense, **style)[0]
+    def stops(self) -> Iterator[StopRecord]:
+        """The stops as they were recorded, or else as far as the routes tell them."""
+        recorded = iter(self._recorded() if self._recorded else ())
+        if (first := next(recorded, None)) is None:
+            yield from self._stops_of_routes()
+        else:
+            yield first
+            yield from recorded
 
-    def mark_dots(self, axes: Axes, nodes: ArrayLike, colour: str, label: str) -> Line2D:
-        return self.mark(axes, nodes, "o", ms=self.dot_size, mew=0, color=colour, label=label)
-
-    def mark_base(self, axes: Axes) -> Line2D:
-        base = self.network.base
-        label = f"base ({printable(self.network.ids[base], 24)})"
-        return self.mark(axes, [base], "s", ms=10, mfc="black", mec="white", zorder=8, label=label)
-
-    def mark_unserved(self, axes: Axes) -> Line2D:
-        count = len(self.unserved)
-        shown = self.unserved[_sample(count, _MOST_DOTS)]
-        size = float(np.clip(40 / np.sqrt(count), 2, 9))
-        label = f"unserved ({count:,})"
-        return self.mark(axes, shown, "x", ms=size, mew=size / 4, color=RED, zorder=7, label=label)
-
-    def _heading(self) -> str:
+    def heading(self) -> str:
         result = self.result
         if isinstance(result, RunResult):
-            how = f"{printable(result.algorithm, 24)} {'with' if result.ack else 'without'} ACKs"
+            fleet = f"{len(self.routes):,} mules of " * (len(self.routes) > 1)
+            acks = "with" if result.ack else "without"
+            how = f"{fleet}{printable(result.algorithm, 24)} {acks} ACKs"
         else:
             proof = "optimal" if result.optimal else f"lower bound {result.lower_bound:,}"
             how = f"{result.method}, {proof}"
         return f"{printable(self.network.name)}: {how}"
 
-    def _facts(self) -> str:
+    def facts(self) -> list[str]:
         network, result = self.network, self.result
         facts = [counted(network.nodes, "node"), counted(network.edges, "edge")]
         if network.range is not None:
             facts.append(f"range {network.range:.8g}{' m' * network.geographic}")
         facts.append(counted(result.moves, "move"))
         if isinstance(result, RunResult):
+            if result.rounds is not None:
+                facts.append(counted(result.rounds, "round"))
             facts.append(counted(result.messages["total"], "message"))
-        return ", ".join(facts)
+            if result.lost is not None:
+                facts.append(f"{result.lost['total']:,} lost")
+        return facts
 
-    def _draw_links(self, axes: Axes) -> None:
-        """All links would be one grey blot, so a dense network shows a sample, a vast one none."""
-        network = self.network
-        if network.edges == 0 or network.nodes > _MOST_LINKS:
-            return
-        pairs = table_pairs(network.offsets, network.targets)[_sample(network.edges, _MOST_LINKS)]
-        label = "edge" if len(pairs) == network.edges else f"edge ({len(pairs):,} shown)"
-        links = LineCollection(
-            list(self.points[pairs]),
-            colors=GREY,
-            linewidths=0.5,
-            alpha=float(np.clip(1.5 * network.nodes / network.edges, 0.05, 0.45)),
-            zorder=1,
-            label=label,
-        )
-        axes.add_collection(links, autolim=False)
+    def settings(self) -> list[str]:
+        """Each setting in use, but the fleet's size, which the heading gives."""
+        result = self.result
+        given = (result.settings or {}).items()
+        words = [_worded(name, value) for name, value in given if name != "mules"]
+        if isinstance(result, RunResult):
+            parameters = (result.parameters or {}).items()
+            words[:0] = [printable(f"{name}={value}", 40) for name, value in parameters]
+            words.append(f"seed {result.seed}")
+        return words
+
+    def _stops_of_routes(self) -> Iterator[StopRecord]:
+        """Whoever was served at all is taken to have heard the first stop in its range."""
+        waiting = np.ones(self.network.nodes, dtype=np.bool_)
+        waiting[self.unserved] = waiting[self.dead] = waiting[self.network.base] = False
+        routes = [route.tolist() for route in self.routes]
+        for move in range(max(map(len, routes))):
+            for mule, route in enumerate(routes):
+                if move < len(route):
+                    heard = np.append(self.network.neighbours(route[move]), route[move])
+                    served = heard[waiting[heard]]
+                    waiting[served] = False
+                    yield StopRecord(
+                        mule=mule,
+                        round=move,
+                        node=route[move],
+                        served=tuple(served.tolist()),
+                        counts={},
+                        true_counts={},
+                        tables={},
+                        silent=frozenset(),
+                        lost=[],
+                        went_to=route[move + 1] if move + 1 < len(route) else None,
+                    )
+
+    def _shadings(self) -> dict[str, Shading]:
+        shadings = {}
+        if (joules := self._measured("joules")) is not None:
+            most = np.nanmax(joules, initial=0)
+            size, unit = next((each for each in _JOULES if most >= each[0]), _JOULES[-1])
+            shadings["energy"] = Shading(f"energy used ({unit})", joules / size)
+        if (seconds := self._measured("served_at")) is not None:
+            shadings["wait"] = Shading("wait until served (s)", seconds)
+        return shadings
+
+    def _measured(self, field: str) -> NDArray[np.float64] | None:
+        if (given := getattr(self.result, field, None)) is None:
+            return None
+        if len(given) != self.network.nodes:
+            raise InputError(f"the result has {len(given)} {field} for {self.network.nodes} nodes")
+        values = np.array(given, dtype=np.float64)
+        values[self.dead] = values[self.network.base] = np.nan
+        return values
 
 
-def finish_layout(figure: Figure) -> None:
-    """Add the legend and fix the layout, so that places on the page are final."""
-    legend = figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    if legend.get_window_extent().width > 0.98 * figure.bbox.width:
-        legend.remove()
-        legend = figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    for handle in legend.legend_handles:
-        if isinstance(handle, Line2D):
-            handle.set_markersize(float(np.clip(handle.get_markersize(), 5, 9)))
-            handle.set_alpha(max(handle.get_alpha() or 1, 0.45))
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+def edge_chances(network: Network) -> NDArray[np.float64] | None:
+    """For each measured edge, in `table_pairs`' order: the chance to be heard, there and back."""
+    if network.quality is None:
+        return None
+    sources = np.repeat(np.arange(network.nodes), np.diff(network.offsets))
+    there = sources < network.targets
+    back = np.argsort(network.targets[~there], kind="stable")
+    return np.column_stack([network.quality[there], network.quality[~there][back]])
 
 
-def _sample(count: int, most: int) -> NDArray[np.int64]:
+def sample(count: int, most: int) -> NDArray[np.int64]:
+    """All the numbers below `count`, or the same `most` of them each time."""
     if count <= most:
         return np.arange(count)
     return np.random.default_rng(0).choice(count, most, replace=False)
 
 
-def _places(network: Network) -> Points:
-    points = network.plane(np.arange(network.nodes, dtype=np.int32), network.base)
-    if points is not None:
-        return points
-    if network.nodes > _MOST_NODES_LAID_OUT:
-        raise InputError(
-            f"a graph of more than {_MOST_NODES_LAID_OUT:,} nodes can be drawn only "
-            "if each node has a `pos` attribute"
-        )
-    import networkx as nx
-
-    layout = nx.spring_layout(network.to_networkx(), seed=0)
-    return np.array([layout[node] for node in range(network.nodes)], dtype=np.float64)
+def _worded(name: str, value: object) -> str:
+    name = "3-D" if name == "three_d" else name.replace("_", " ")
+    if value is True or isinstance(value, Mapping):
+        return name
+    if isinstance(value, tuple):
+        if not 0 < len(value) <= _MOST_VALUES_NAMED:
+            return f"{name} ({len(value):,})"
+        value = " ".join(map(str, value))
+    return f"{name} {printable(f'{value:g}' if isinstance(value, float) else str(value))}"

@@ -1,4 +1,4 @@
-"""The still picture: the network, the dominators and the numbered route."""
+"""The still picture: the network, the dominators and the numbered routes."""
 
 from itertools import pairwise
 from math import ceil
@@ -11,17 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.transforms import Bbox
 
-from dmrp_mpi.network import checks
-from dmrp_mpi.results import SolveResult
-from dmrp_mpi.study.pictures.scene import (
-    BLUE,
+from dmrp_mpi.study.pictures.scene import Scene
+from dmrp_mpi.study.pictures.sheet import MOST_VECTOR_MARKS, Sheet
+from dmrp_mpi.study.pictures.style import (
     GREEN,
     GREY,
-    MOST_VECTOR_MARKS,
+    INK,
     PALE,
+    PLAIN,
+    RAMP,
     SKY,
-    Scene,
-    finish_layout,
+    mule_colour,
     printable,
 )
 
@@ -37,93 +37,136 @@ _COLOUR_BANDS = 256
 _SPOTS = [(x * far, y * far) for far in (1, 1.7, 2.5) for y in (5, -5) for x in (5, -5)]
 
 
-def draw_still(scene: Scene) -> Figure:
-    figure, axes = scene.frame(_DPI)
-    moves = len(scene.route) - 1
-    short = moves <= _MOST_ARROWS
-    dominators = np.unique(scene.route)
-    scene.mark_dots(axes, scene.dots, GREY if short else PALE, "sensor")
-    scene.mark_base(axes)
-    size = float(np.clip(70 / np.sqrt(len(dominators)), 0.9, 7.5))
-    colour = BLUE if short else "#333333"
-    scene.mark(axes, dominators, "o", ms=size, mew=0, color=colour, zorder=5, label="dominator")
-    if not short:
-        _draw_coloured_line(scene, figure, axes)
-    elif moves:
-        _draw_arrows(scene, axes)
-    if scene.network.range and len(dominators) <= _MOST_DISCS:
+def draw_still(scene: Scene, axes: Axes | None = None) -> Figure:
+    sheet = Sheet(scene, _DPI, axes)
+    short = sum(len(route) - 1 for route in scene.routes) <= _MOST_ARROWS
+    dominators = np.unique(np.concatenate(scene.routes))
+    if scene.shading:
+        sheet.mark_shaded(scene.shading)
+    else:
+        sheet.mark_dots(sheet.dots, GREY if short else PALE, "sensor")
+    sheet.mark_base()
+    _mark_dominators(sheet, len(dominators), short)
+    if short or scene.shading or len(scene.routes) > 1:
+        for mule in range(len(scene.routes)):
+            (_draw_arrows if short else _draw_line)(sheet, mule)
+    else:
+        _draw_coloured_line(sheet)
+    if scene.reach and len(dominators) <= _MOST_DISCS:
         for node in dominators:
-            disc = Circle(scene.points[node], scene.network.range, zorder=0)
+            disc = Circle(scene.points[node], scene.reach, zorder=0)
             disc.set(facecolor=(SKY, 0.06), edgecolor=(SKY, 0.6), linewidth=0.6)
             disc.set_label("range" if node == scene.network.base else None)
-            axes.add_artist(disc).set_in_layout(False)
-    if len(scene.unserved):
-        scene.mark_unserved(axes)
-    if isinstance(scene.result, SolveResult) and scene.result.witnesses:
-        witnesses = checks.nodes(scene.result.witnesses, scene.network.nodes)
-        scene.mark(axes, witnesses, "D", ms=8, mfc="none", mec=GREEN, mew=1.2, label="witness")
-    finish_layout(figure)
-    _label(scene, axes, short)
-    return figure
+            sheet.axes.add_artist(disc).set_in_layout(False)
+    sheet.mark_dead()
+    sheet.mark_outcome()
+    if len(scene.witnesses):
+        sheet.mark(scene.witnesses, "D", ms=8, mfc="none", mec=GREEN, mew=1.2, label="witness")
+    sheet.finish()
+    _label(scene, sheet.axes, short)
+    return sheet.figure
 
 
-def _draw_arrows(scene: Scene, axes: Axes) -> None:
+def _route_colour(scene: Scene, mule: int) -> str:
+    """A lone route is black among shaded sensors, as any other colour would read as a value."""
+    return INK if scene.shading and len(scene.routes) == 1 else mule_colour(mule)
+
+
+def _mark_dominators(sheet: Sheet, count: int, short: bool) -> None:
+    scene = sheet.scene
+    if scene.shading:  # They would hide their own values.
+        return
+    size = sheet.scale * float(np.clip(70 / np.sqrt(count), 0.9, 7.5))
+    alone = len(scene.routes) == 1
+    for mule, route in enumerate(scene.routes):
+        colour = "#333333" if alone and not short else mule_colour(mule)
+        label = "dominator" if alone else None
+        sheet.mark(np.unique(route), "o", ms=size, mew=0, color=colour, zorder=5, label=label)
+
+
+def _draw_arrows(sheet: Sheet, mule: int) -> None:
     """Each arrow bends to its right, so the way back does not hide the way out."""
-    axes.plot([], [], color=BLUE, label="route, numbered by move")
-    for start, end in dict.fromkeys(pairwise(map(tuple, scene.points[scene.route]))):
+    scene, colour = sheet.scene, _route_colour(sheet.scene, mule)
+    sheet.axes.plot([], [], color=colour, label=sheet.route_label(mule, "route, numbered by move"))
+    bend = f"arc3,rad={0.13 + 0.07 * (mule % 4)}"
+    for start, end in dict.fromkeys(pairwise(map(tuple, scene.points[scene.routes[mule]]))):
         if start != end:
-            arrow = FancyArrowPatch(
-                start, end, arrowstyle="-|>", connectionstyle="arc3,rad=0.13", shrinkB=4
-            )
-            arrow.set(color=BLUE, linewidth=1.3, mutation_scale=10, zorder=4, in_layout=False)
-            axes.add_artist(arrow)
+            arrow = FancyArrowPatch(start, end, arrowstyle="-|>", connectionstyle=bend, shrinkB=4)
+            arrow.set(color=colour, linewidth=1.3 * sheet.scale, mutation_scale=10 * sheet.scale)
+            sheet.axes.add_artist(arrow).set(zorder=4, in_layout=False)
 
 
-def _draw_coloured_line(scene: Scene, figure: Figure, axes: Axes) -> None:
-    moves = len(scene.route) - 1
+def _draw_line(sheet: Sheet, mule: int) -> None:
+    scene = sheet.scene
+    points, label = scene.points[scene.routes[mule]], sheet.route_label(mule, "route")
+    [line] = sheet.axes.plot(*points.T, color=_route_colour(scene, mule), label=label, marker="")
+    line.set(linewidth=_line_width(sheet), rasterized=scene.result.moves > MOST_VECTOR_MARKS)
+    if scene.shading:
+        line.set(linewidth=line.get_linewidth() * 0.6, zorder=2)
+    else:
+        line.set_zorder(6)
+
+
+def _draw_coloured_line(sheet: Sheet) -> None:
+    [route] = sheet.scene.routes
+    moves = len(route) - 1
     cuts = np.linspace(0, moves, min(moves, _COLOUR_BANDS) + 1).round().astype(int)
     # The last band is drawn first, so that a link keeps the colour of its first use.
-    bands = [scene.points[scene.route[start : end + 1]] for start, end in pairwise(cuts)][::-1]
-    width = float(np.clip(70 / np.sqrt(moves), 0.5, 2.2))
-    line = LineCollection(bands, array=cuts[-2::-1], cmap="viridis", linewidths=width, zorder=6)
-    line.set(clim=(0, moves), rasterized=moves > MOST_VECTOR_MARKS)
-    axes.add_collection(line, autolim=False)
-    figure.set_figwidth(figure.get_figwidth() + 1)
-    figure.colorbar(line, ax=axes, label="move that first uses the link", shrink=0.7, aspect=35)
+    bands = [sheet.scene.points[route[start : end + 1]] for start, end in pairwise(cuts)][::-1]
+    line = LineCollection(bands, array=cuts[-2::-1], cmap=RAMP, linewidths=_line_width(sheet))
+    line.set(clim=(0, moves), rasterized=moves > MOST_VECTOR_MARKS, zorder=6)
+    sheet.axes.add_collection(line, autolim=False)
+    sheet.colour_bar(line, "move that first uses the link")
+
+
+def _line_width(sheet: Sheet) -> float:
+    return sheet.scale * float(np.clip(70 / np.sqrt(sheet.scene.result.moves), 0.5, 2.2))
 
 
 def _label(scene: Scene, axes: Axes, short: bool) -> None:
     """Number the stops, and name the nodes of a small network, wherever there is room."""
-    route = scene.route.tolist()
-    numbered = list(range(len(route)))
-    if not short:  # Only on a first visit does the line's colour agree with the number.
-        firsts = np.sort(np.unique(scene.route, return_index=True)[1]).tolist()
-        numbered = firsts[:: ceil(len(firsts) / _NUMBERS_ON_A_LONG_ROUTE)]
-    arrivals: dict[int, list[str]] = {}
-    for move in numbered:
-        arrivals.setdefault(route[move], []).append(str(move))
     taken = _marks_to_keep_clear(scene, axes) if short else []
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
-    for node, moves in arrivals.items():
-        text = ", ".join(moves if len(moves) <= 4 else [*moves[:2], "…", moves[-1]])
-        style = {"color": BLUE if short else "black", "weight": "bold", "bbox": box}
-        _place(axes, taken, text, scene.points[node], size=9 if len(route) < 30 else 7.5, **style)
+    style = {"weight": "bold", "bbox": box, "size": 9 if scene.result.moves < 29 else 7.5}
+    alone = len(scene.routes) == 1
+    for mule, route in enumerate(scene.routes if short or (alone and not scene.shading) else []):
+        colour = _route_colour(scene, mule) if short else "black"
+        for node, moves in _arrivals(route, short).items():
+            if alone or node != scene.network.base:
+                text = ", ".join(moves if len(moves) <= 4 else [*moves[:2], "…", moves[-1]])
+                _place(axes, taken, text, scene.points[node], color=colour, **style)
     if scene.network.nodes <= _MOST_IDS:
         for name, point in zip(scene.network.ids, scene.points, strict=True):
             _place(axes, taken, f"id {printable(name, 16)}", point, size=7.5, color=GREY)
 
 
+def _arrivals(route: Any, short: bool) -> dict[int, list[str]]:
+    """The moves to write beside each node."""
+    numbered = list(range(len(route)))
+    if not short:  # Only on a first visit does the line's colour agree with the number.
+        firsts = np.sort(np.unique(route, return_index=True)[1]).tolist()
+        numbered = firsts[:: ceil(len(firsts) / _NUMBERS_ON_A_LONG_ROUTE)]
+    arrivals: dict[int, list[str]] = {}
+    for move in numbered:
+        arrivals.setdefault(int(route[move]), []).append(str(move))
+    return arrivals
+
+
 def _marks_to_keep_clear(scene: Scene, axes: Axes) -> list[Bbox]:
     """The stops and the arrowheads."""
-    stops = axes.transData.transform(scene.points[scene.route])
-    back = stops[:-1] - stops[1:]
-    heads = stops[1:] + back * _HEAD_PIXELS / np.maximum(np.hypot(*back.T), _HEAD_PIXELS)[:, None]
-    return [Bbox([centre, centre]).padded(_MARK_PIXELS) for centre in [*stops, *heads]]
+    centres = []
+    for route in scene.routes:
+        stops = axes.transData.transform(scene.points[route])
+        back = stops[:-1] - stops[1:]
+        lengths = np.maximum(np.hypot(*back.T), _HEAD_PIXELS)[:, None]
+        centres += [*stops, *(stops[1:] + back * _HEAD_PIXELS / lengths)]
+    return [Bbox([centre, centre]).padded(_MARK_PIXELS) for centre in centres]
 
 
 def _place(axes: Axes, taken: list[Bbox], text: str, point: Any, **style: Any) -> None:
     for x, y in _SPOTS:
         label = axes.annotate(text, point, (x, y), textcoords="offset points", zorder=9, **style)
+        label.set(in_layout=False, **PLAIN)
         label.set(ha="left" if x > 0 else "right", va="bottom" if y > 0 else "top")
         extent = label.get_window_extent().padded(2)
         if not extent.count_overlaps(taken) and axes.bbox.count_contains(extent.corners()) == 4:

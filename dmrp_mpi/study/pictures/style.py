@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib.style
 from matplotlib.colors import to_hex
@@ -16,6 +17,8 @@ GREY, PALE, INK = "#70767d", "#aab0b6", "#22262a"
 RAMP = "viridis"
 # Green and red are kept for served and unserved sensors.
 FLEET = (BLUE, ORANGE, "#cc79a7", "#5e3c99", SKY, "#8c510a", "#999933", "#882255")
+# Users' names are drawn as they are, never as TeX, also in a figure that has their own style.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _GOLDEN_TURN = 0.381966
 _NOTEBOOK_DPI = 100
@@ -32,10 +35,9 @@ class Picture(Figure):
 
 
 @contextmanager
-def plain_text() -> Iterator[None]:
-    """Users' names are drawn as they are, never as TeX."""
-    settings = matplotlib.rc_context({"text.parse_math": False, "text.usetex": False})
-    with settings, warnings.catch_warnings():
+def any_letters() -> Iterator[None]:
+    """A letter that the font lacks is drawn as a box, which says enough."""
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -43,7 +45,8 @@ def plain_text() -> Iterator[None]:
 @contextmanager
 def own_style() -> Iterator[None]:
     """Draw the same whatever the user's settings are, and leave them as they were."""
-    with matplotlib.style.context(["default", {"font.size": 9}]), plain_text():
+    ours = {"font.size": 9, "text.parse_math": False}
+    with matplotlib.style.context(["default", ours]), any_letters():
         yield
 
 

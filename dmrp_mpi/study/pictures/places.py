@@ -1,0 +1,96 @@
+"""Where each node goes on a flat page."""
+
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmrp_mpi.network.geometry import Points
+from dmrp_mpi.network.network import Network
+
+# A network that is lower than this share of its width is seen from above.
+_FLAT = 0.1
+_TURN, _TILT = np.radians(25), np.radians(28)
+_MOST_NODES_ON_SPRINGS = 400
+_PIVOTS = 30
+_MOST_HOP_COUNTS = 30_000_000
+
+
+class Places(NamedTuple):
+    points: Points
+    caption: str = ""
+    # Whether the points are the network's own x and y, so that axes and a scale mean something.
+    to_scale: bool = True
+    # The edges of the box round a network that is seen at an angle.
+    box: tuple[Points, ...] = ()
+
+
+def places_of(network: Network) -> Places:
+    points = network.plane(np.arange(network.nodes, dtype=np.int32), network.base)
+    if points is None:
+        return Places(_laid_out(network), "the graph has no positions: this is a layout", False)
+    if network.heights is None:
+        return Places(points)
+    heights = f"heights {network.heights.min():.4g} to {network.heights.max():.4g}"
+    if np.ptp(network.heights) <= _FLAT * np.ptp(points, axis=0).max():
+        return Places(points, f"seen from above; {heights}")
+    solid = np.column_stack([points, network.heights])
+    corners = list(product(*zip(solid.min(axis=0), solid.max(axis=0), strict=True)))
+    box = tuple(
+        _at_an_angle(np.array([corners[first], corners[second]]))
+        for first, second in combinations(range(8), 2)
+        if (first ^ second).bit_count() == 1
+    )
+    return Places(_at_an_angle(solid), f"seen at an angle; {heights}", False, box)
+
+
+def _at_an_angle(solid: NDArray[np.float64]) -> Points:
+    x, y, z = solid.T
+    across, away = x * np.cos(_TURN) + y * np.sin(_TURN), y * np.cos(_TURN) - x * np.sin(_TURN)
+    return np.column_stack([across, away * np.sin(_TILT) + z * np.cos(_TILT)])
+
+
+def _laid_out(network: Network) -> Points:
+    """Places whose distances follow the hop counts."""
+    if network.nodes <= 2:
+        return np.array([[node, 0.0] for node in range(network.nodes)])
+    points = _pivot_scaling(network)
+    if network.nodes > _MOST_NODES_ON_SPRINGS:
+        return points
+    import networkx as nx
+
+    hops = _hops(network, list(range(network.nodes))).tolist()
+    layout = nx.kamada_kawai_layout(
+        nx.empty_graph(network.nodes),
+        dist={node: dict(enumerate(row)) for node, row in enumerate(hops)},
+        pos=dict(enumerate(points)),
+    )
+    return np.array([layout[node] for node in range(network.nodes)], dtype=np.float64)
+
+
+def _pivot_scaling(network: Network) -> Points:
+    """Brandes and Pich's pivot MDS, in units of about a hop. It takes linear time."""
+    rows = [_hops(network, [network.base])[0]]
+    nearest = rows[0]
+    for _ in range(min(_PIVOTS, network.nodes, _MOST_HOP_COUNTS // network.nodes) - 1):
+        rows.append(_hops(network, [int(nearest.argmax())])[0])
+        nearest = np.minimum(nearest, rows[-1])
+    squares = np.square(rows)
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    strengths, directions = np.linalg.eigh(squares @ squares.T)
+    weights = np.maximum(strengths[:-3:-1], 1e-9 * strengths[-1]) ** -0.25
+    points: Points = squares.T @ directions[:, :-3:-1] * weights
+    points *= np.max(rows) / np.ptp(points, axis=0).max()
+    # Nodes with the same hop counts would hide each other.
+    return points + np.random.default_rng(0).normal(scale=0.2, size=points.shape)
+
+
+def _hops(network: Network, sources: list[int]) -> NDArray[np.float64]:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    table = network.targets.copy(), network.offsets.astype(np.int32)
+    graph = csr_array((np.ones(len(network.targets)), *table), shape=(network.nodes,) * 2)
+    return np.asarray(dijkstra(graph, indices=sources), dtype=np.float64)

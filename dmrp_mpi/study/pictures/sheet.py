@@ -1,0 +1,213 @@
+"""What still and moving pictures share: the titled axes, the network and its marks."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from dmrp_mpi.network.adjacency import table_pairs
+from dmrp_mpi.study.pictures.scene import Scene, Shading, edge_chances, sample
+from dmrp_mpi.study.pictures.style import FLEET, GREY, INK, PLAIN, RAMP, RED, Picture, printable
+
+_MOST_LINKS = 3000
+# Where no range explains them, the links are the network, so more of them are drawn.
+_MOST_LINKS_WITH_NO_RANGE = 30_000
+_MOST_DOTS = 100_000
+# Past this many marks, SVG and PDF hold a layer as an image, which bounds their size.
+MOST_VECTOR_MARKS = 4000
+_OWN_WIDTH = 7
+_LETTERS_AN_INCH = 13.5
+
+
+class Sheet:
+    """A scene's axes: on a page of its own that is shaped to suit it, or in the user's figure."""
+
+    def __init__(self, scene: Scene, dpi: int, axes: Axes | None = None) -> None:
+        self.scene, self._is_own = scene, axes is None
+        outline = np.vstack([scene.points, *scene.places.box])
+        low, high = outline.min(axis=0), outline.max(axis=0)
+        margin = 0.07 * (high - low).max() or 1.2 * (scene.network.range or 1)
+        self._low, self._high = low - margin, high + margin
+        self.axes = axes or self._own_axes(dpi)
+        self.figure: Figure = self.axes.figure.figure
+        self._inches = _OWN_WIDTH if self._is_own else self.axes.bbox.width / self.figure.dpi
+        # Marks shrink with a small panel.
+        self.scale = 1 if self._is_own else float(np.clip(self._inches / 6, 0.55, 1))
+        self.dots = np.setdiff1d(sample(scene.network.nodes, _MOST_DOTS), scene.dead)
+        self.dot_size = self.scale * float(np.clip(90 / np.sqrt(scene.network.nodes), 0.9, 5))
+        self._frame()
+        self._title()
+        self._draw_links()
+
+    def mark(self, nodes: ArrayLike, marker: str, **style: Any) -> Line2D:
+        x, y = self.scene.points[np.asarray(nodes, dtype=np.intp)].T
+        dense = len(x) > MOST_VECTOR_MARKS
+        return self.axes.plot(x, y, linestyle="none", marker=marker, rasterized=dense, **style)[0]
+
+    def mark_dots(self, nodes: ArrayLike, colour: str, label: str | None) -> Line2D:
+        return self.mark(nodes, "o", ms=self.dot_size, mew=0, color=colour, label=label)
+
+    def mark_shaded(self, shading: Shading) -> PathCollection:
+        """The sensors in the colours of their values, the highest on top, and a colour bar."""
+        nodes = self.dots[np.isfinite(shading.values[self.dots])]
+        nodes = nodes[np.argsort(shading.values[nodes], kind="stable")]
+        x, y = self.scene.points[nodes].T
+        dots = self.axes.scatter(x, y, (1.7 * self.dot_size) ** 2, shading.values[nodes], zorder=3)
+        dots.set(cmap=RAMP, clim=shading.limits, linewidth=0)
+        dots.set_rasterized(len(nodes) > MOST_VECTOR_MARKS)
+        self.colour_bar(dots, shading.label)
+        return dots
+
+    def mark_base(self) -> Line2D:
+        network = self.scene.network
+        label = f"base ({printable(network.ids[network.base], 24)})"
+        size = 10 * self.scale
+        return self.mark([network.base], "s", ms=size, mfc=INK, mec="white", zorder=8, label=label)
+
+    def mark_dead(self) -> list[Line2D]:
+        return self._mark_few(self.scene.dead, "dead", "X", mfc=INK, mec="white", mew=0.5)
+
+    def mark_outcome(self) -> list[Line2D]:
+        """The sensors that were never served, or where a failed run left its mules."""
+        scene = self.scene
+        if scene.failure is None:
+            return self._mark_few(scene.unserved, "unserved", "X", mfc=RED, mec="white", mew=0.5)
+        ends = [route[-1] for route in scene.routes]
+        ring = {"ms": 17 * self.scale, "mfc": "none", "mec": RED, "mew": 2.2, "zorder": 8}
+        waiting = {"ms": 1.15 * self.dot_size, "mfc": "white", "mec": RED, "zorder": 3}
+        return [
+            *self._mark_few(
+                scene.unserved, "not yet served", "o", mew=self.dot_size / 6, **waiting
+            ),
+            self.mark(ends, "o", label="where the run failed", **ring),
+        ]
+
+    def route_label(self, mule: int, alone: str) -> str | None:
+        mules = len(self.scene.routes)
+        if mules > len(FLEET):
+            return None if mule else f"{mules:,} mules, a colour each"
+        return alone if mules == 1 else f"mule {mule}"
+
+    def colour_bar(self, marks: LineCollection | PathCollection, label: str) -> None:
+        if self._is_own:
+            self.figure.set_figwidth(_OWN_WIDTH + 1)
+        bar = self.axes.figure.colorbar(marks, ax=self.axes, shrink=0.7, aspect=35)
+        bar.set_label(label, **PLAIN)
+
+    def finish(self) -> None:
+        """Add the legend and fix the layout, so that places on the page are final."""
+        legend = self._legend()
+        if self._is_own:
+            for _ in range(2):  # Wider limits can bring wider tick labels.
+                self.figure.draw_without_rendering()
+                self._fill(below=0)
+            self.figure.set_layout_engine("none")
+        else:  # The user's layout has no place for a legend, so it gets a band inside the axes.
+            self._fill(min(legend.get_window_extent().height / self.axes.bbox.height + 0.02, 0.5))
+        self.axes.set_aspect("equal")
+        self.axes.apply_aspect()
+
+    def _legend(self) -> Legend:
+        room = self.figure.bbox if self._is_own else self.axes.bbox
+        for columns in (4, 3, 2):
+            if self._is_own:
+                legend = self.figure.legend(loc="outside lower center", ncols=columns)
+            else:
+                legend = self.axes.legend(loc="lower center", ncols=columns, fontsize=7)
+            for text in legend.get_texts():
+                text.set(**PLAIN)
+            if legend.get_window_extent().width <= 0.98 * room.width or columns == 2:
+                break
+            legend.remove()
+        legend.set_frame_on(not self._is_own)
+        for handle in legend.legend_handles:
+            if isinstance(handle, Line2D):
+                handle.set_markersize(float(np.clip(handle.get_markersize(), 5, 9)))
+                handle.set_alpha(max(handle.get_alpha() or 1, 0.45))
+        return legend
+
+    def _fill(self, below: float) -> None:
+        """Widen the limits to the axes' shape, and leave a share of their height empty."""
+        room = self.axes.bbox.size * (1, 1 - below)
+        half = room * ((self._high - self._low) / room).max() / 2
+        middle, band = (self._low + self._high) / 2, 2 * half[1] * below / (1 - below)
+        self.axes.update_datalim([middle - half - (0, band), middle + half])
+        self.axes.autoscale_view()
+
+    def _mark_few(self, nodes: Any, name: str, marker: str, **style: Any) -> list[Line2D]:
+        if not len(nodes):
+            return []
+        size = self.scale * float(np.clip(75 / np.sqrt(len(nodes)), 2.5, 11))
+        style = {"ms": size, "zorder": 7, "label": f"{name} ({len(nodes):,})"} | style
+        return [self.mark(nodes[sample(len(nodes), _MOST_DOTS)], marker, **style)]
+
+    def _own_axes(self, dpi: int) -> Axes:
+        width, height = self._high - self._low
+        shape = float(np.clip(height / width, 0.35, 1.15))
+        figure = Picture(figsize=(_OWN_WIDTH, 6 * shape + 1.6), dpi=dpi, layout="constrained")
+        FigureCanvasAgg(figure)
+        axes = figure.add_subplot()
+        axes.tick_params(colors=GREY, labelsize=8)
+        axes.spines[:].set_color("#cccccc")
+        return axes
+
+    def _frame(self) -> None:
+        axes, places = self.axes, self.scene.places
+        axes.update_datalim([self._low, self._high])
+        axes.margins(0)
+        across = [places.caption] if places.caption else []
+        if not places.to_scale:
+            axes.set(xticks=[], yticks=[])
+        elif self.scene.network.geographic:
+            across.insert(0, "metres east of the base")
+            axes.set_ylabel("metres north of the base")
+        if across:
+            axes.set_xlabel("; ".join(across))
+        if places.box:
+            box = LineCollection(places.box, colors=GREY, linewidths=0.6, linestyles=":", zorder=0)
+            axes.add_collection(box, autolim=False)
+
+    def _title(self) -> None:
+        scene, size = self.scene, 9 if self._is_own else 8
+        letters = max(int(self._inches * _LETTERS_AN_INCH * 9 / size), 20)
+        # A line breaks between two facts, and not inside one.
+        facts = ", ".join(fact.replace(" ", "\0") for fact in scene.facts() + scene.settings())
+        lines = [line.replace("\0", " ") for line in textwrap.wrap(facts, letters, max_lines=5)]
+        if scene.failure is not None:
+            lines += textwrap.wrap(f"FAILED: {printable(scene.failure, 300)}", letters)
+        if self._is_own:
+            self.figure.suptitle(scene.heading(), fontsize=11, fontweight="bold")
+        else:
+            lines[:0] = textwrap.wrap(scene.heading(), letters)
+        self.axes.set_title("\n".join(lines), fontsize=size, **PLAIN)
+
+    def _draw_links(self) -> None:
+        """All links would be one grey blot, so a dense network shows a sample, a vast one none."""
+        network = self.scene.network
+        most = _MOST_LINKS_WITH_NO_RANGE if network.range is None else _MOST_LINKS
+        if network.edges == 0 or network.nodes > most:
+            return
+        shown = sample(network.edges, most)
+        pairs = table_pairs(network.offsets, network.targets)[shown]
+        strength = np.clip(1.5 * network.nodes / network.edges, 0.05, 0.45)
+        remarks = [f"{len(pairs):,} shown"] if len(pairs) < network.edges else []
+        if (chances := edge_chances(network)) is not None:
+            strength = strength * chances[shown].min(axis=1)
+            remarks.append("weaker is fainter")
+        links = LineCollection(
+            list(self.scene.points[pairs]),
+            colors=GREY,
+            linewidths=0.5,
+            alpha=strength,
+            zorder=1,
+            label=f"edge ({', '.join(remarks)})" if remarks else "edge",
+            rasterized=len(pairs) > MOST_VECTOR_MARKS,
+        )
+        self.axes.add_collection(links, autolim=False)
