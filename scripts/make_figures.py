@@ -96,7 +96,7 @@ def draw_problem(network: dmrp_mpi.Network) -> Figure:
     panel, here = Panel(left, network, "The mule sees only what is near", caption), route[MOMENT]
     panel.disc(here, 0.2)
     panel.walk(route[: MOMENT + 1])
-    panel.arrow(here, route[MOMENT + 1], ORANGE, bend=-0.75, gap=7)
+    panel.arrow(here, route[MOMENT + 1], ORANGE, bend=-0.35, gap=7)
     panel.mark([here], "o", ms=17, mfc=ORANGE, mec=INK, mew=1.4, zorder=8, label="mule")
     for node, count in Listening.heard[MOMENT].items():
         if node != network.base:
