@@ -7,20 +7,26 @@ import matplotlib
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.collections import PathCollection
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle, FancyArrowPatch
 from PIL import Image, ImageSequence
 from support import dmrp
 
 from dmrp_mpi import simulate, solve
+from dmrp_mpi.cli import main
+from dmrp_mpi.engine.history import Walk
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.settings import Settings
-from dmrp_mpi.study.pictures import still
-from dmrp_mpi.study.pictures.animation import moments, served_at
+from dmrp_mpi.study.pictures.animation import moments, timeline_of
+from dmrp_mpi.study.pictures.places import places_of
 from dmrp_mpi.study.pictures.plot import OURS, check_picture, plot
-from dmrp_mpi.study.pictures.scene import GREEN, Scene, own_style
+from dmrp_mpi.study.pictures.scene import Scene
+from dmrp_mpi.study.pictures.style import FLEET, GREEN, mule_colour
 
 LINE = Network.from_positions([(x, 0) for x in range(5)], 1)
 
@@ -31,14 +37,14 @@ def run(network, algorithm="num"):
 
 def drawn(network, result):
     """The still picture's marks by their label in the legend, and its annotations."""
-    with own_style():
-        axes = still.draw_still(Scene(network, result)).axes[0]
+    axes = plot(network, result).axes[0]
     marks = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
     return marks, {text.get_text(): tuple(text.xy) for text in axes.texts}
 
 
 @pytest.mark.parametrize(
-    ("suffix", "start"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF"), ("gif", b"GIF")]
+    ("suffix", "start"),
+    [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF"), ("gif", b"GIF"), ("html", b"<!DOC")],
 )
 def test_each_format_is_written_and_repeats_exactly(tmp_path, suffix, start):
     first, second = tmp_path / f"a.{suffix}", tmp_path / f"b.{suffix}"
@@ -51,10 +57,13 @@ def test_each_format_is_written_and_repeats_exactly(tmp_path, suffix, start):
     assert sorted(tmp_path.iterdir()) == [first, second]
 
 
-@pytest.mark.parametrize("suffix", ["png", "svg", "pdf", "gif"])
+@pytest.mark.parametrize("suffix", ["png", "svg", "pdf", "gif", "html"])
 def test_someone_elses_figure_is_kept(tmp_path, suffix):
     path = tmp_path / f"a.{suffix}"
-    Image.new("P", (5, 5)).save(path) if suffix == "gif" else Figure().savefig(path)
+    if suffix == "html":
+        path.write_text("<!DOCTYPE html><p>About a dmrp-mpi picture")
+    else:
+        Image.new("P", (5, 5)).save(path) if suffix == "gif" else Figure().savefig(path)
     theirs = path.read_bytes()
     assert not OURS(path)
     plot(LINE, run(LINE), path)
@@ -86,6 +95,85 @@ def test_unserved_sensors_and_witnesses_are_marked():
     assert [4, 0] in drawn(LINE, solve(LINE))[0]["witness"]
 
 
+def test_the_dead_and_those_behind_them_are_marked():
+    marks, _ = drawn(LINE, simulate(LINE, ack=True, dead="2"))
+    assert (marks["dead (1)"], marks["unserved (2)"]) == ([[2, 0]], [[3, 0], [4, 0]])
+
+
+def test_each_mule_has_its_colour(tmp_path):
+    network = dataclasses.replace(LINE, base=2)
+    result = simulate(network, ack=True, mules=2)
+    arrows = plot(network, result).axes[0].findobj(FancyArrowPatch)
+    assert [to_hex(arrow.get_edgecolor()) for arrow in arrows] == [FLEET[0]] * 2 + [FLEET[1]] * 2
+    assert len({mule_colour(mule) for mule in range(100)}) == 100
+
+
+@pytest.mark.parametrize(("colour", "field"), [("wait", "served_at"), ("energy", "joules")])
+def test_sensors_are_coloured_by_their_own_values(colour, field):
+    result = simulate(LINE, ack=True, speed=0.5, energy="cc2420", per_sensor=True)
+    axes, bar = plot(LINE, result, colour=colour).axes
+    [dots] = axes.findobj(PathCollection)
+    scale = {"(s)": 1, "(mJ)": 1e-3, "(µJ)": 1e-6}[bar.get_ylabel().split()[-1]]
+    shown = dict(zip(dots.get_offsets()[:, 0], dots.get_array() * scale, strict=True))
+    assert shown == pytest.approx({node: getattr(result, field)[node] for node in range(1, 5)})
+    with pytest.raises(InputError, match=f"no {colour} for each sensor"):
+        plot(LINE, run(LINE), colour=colour)
+
+
+@pytest.mark.parametrize("suffix", ["svg", "gif"])
+def test_a_failed_run_is_drawn_up_to_its_failure(tmp_path, suffix):
+    path = tmp_path / f"a.{suffix}"
+    assert main(["sparse", "--ack", "--max-moves", "2", "--plot", str(path)]) == 2
+    if suffix == "svg":
+        assert all(text in path.read_text() for text in ("2 moves", "FAILED", "not yet served"))
+    else:
+        with Image.open(path) as film:
+            assert film.n_frames == len(moments(2))
+
+
+def test_given_axes_are_drawn_on_in_the_users_own_style(tmp_path):
+    network = dataclasses.replace(LINE, name="$x^$", ids=[f"${n}^$" for n in range(5)])
+    result = simulate(network, speed=1, per_sensor=True)
+    with matplotlib.rc_context({"axes.formatter.use_mathtext": True}):
+        figure = Figure()
+        left, right = figure.subplots(1, 2, sharex=True, sharey=True)
+        assert plot(network, result, ax=right, colour="wait") is figure
+        assert (len(left.lines), right.get_title()[:4]) == (0, "$x^$")
+        assert plot(network, result, tmp_path / "a.png", ax=left) is None
+        assert all(label.get_parse_math() for label in figure.axes[-1].get_yticklabels())
+    assert OURS(tmp_path / "a.png")
+
+
+def test_with_no_path_the_figure_shows_in_a_notebook():
+    assert plot(LINE, run(LINE))._repr_png_().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("side", [5, 25])
+def test_a_layout_keeps_neighbours_near(side):
+    network = Network.from_networkx(nx.grid_2d_graph(side, side))
+    points = places_of(network).points
+    lengths = np.hypot(*np.diff(points[list(network.to_networkx().edges)], axis=1)[:, 0].T)
+    assert np.median(lengths) < 1.5 * np.ptp(points, axis=0).min() / (side - 1)
+    assert len(np.unique(points, axis=0)) == network.nodes
+
+
+def test_measured_links_are_as_faint_as_their_weaker_way_and_have_no_range():
+    quality = np.array([1, 1, 0.9, 0.5, 0.25, 1, 0.8, 0.8])
+    network = dataclasses.replace(LINE, quality=quality)
+    axes = plot(network, solve(network)).axes[0]
+    strengths = axes.collections[0].get_alpha()
+    assert strengths / strengths[0] == pytest.approx([1, 0.5, 0.25, 0.8])
+    assert not axes.findobj(Circle)
+
+
+def test_the_networks_own_file_is_never_drawn_over(tmp_path):
+    path = tmp_path / "field.svg"
+    path.write_text("x,y\n0,0\n1,0\n")
+    network = load(path, range=1)
+    with pytest.raises(InputError, match="named twice"):
+        plot(network, run(network), path)
+
+
 def test_a_long_route_on_a_large_network_stays_small(tmp_path):
     network = generate(6000, 8)
     result = run(network)
@@ -97,7 +185,8 @@ def test_a_long_route_on_a_large_network_stays_small(tmp_path):
 
 
 def test_coverage_spreads_in_the_animation(tmp_path):
-    assert served_at(Scene(LINE, run(LINE))).tolist() == [0, 0, 1, 2, 3]
+    timeline = timeline_of(Scene(Walk(LINE, run(LINE), None, None)))
+    assert timeline.served_in[1:].tolist() == [0, 1, 2, 3]
     network = load("sparse")
     plot(network, run(network), tmp_path / "a.gif")
     green = np.array(matplotlib.colors.to_rgb(GREEN)) * 255
@@ -169,6 +258,14 @@ def test_what_cannot_be_drawn_is_refused(tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             plot(network, result, tmp_path / name)
+    axes = Figure().subplots(2)
+    for path, ax, message in [
+        (axes[0], None, "axes go in ax="),
+        (None, axes, "one flat matplotlib Axes"),
+        (tmp_path / "a.gif", axes[0], "on given axes"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            plot(LINE, run(LINE), path, ax=ax)
 
 
 def test_checking_a_path_imports_nothing_heavy():
