@@ -3,6 +3,9 @@
 const MOST_EDGES_IN_VIEW = 12000;
 const MOST_IDS_IN_VIEW = 70;
 const MOST_ANSWERS_WRITTEN = 150;
+const MOST_LARGE_CROSSES = 400;
+// Dots smaller than this lie so close that they would hide a trail beneath them.
+const CROWDED_RADIUS = 2;
 const RECENT_MOVES = 6;
 // A neighbourhood narrower than this has no room for its answers.
 const LEAST_PIXELS_FOR_ANSWERS = 45;
@@ -45,10 +48,14 @@ class NetworkMap {
       pen.dots([at(stop.node)], reach, `${stop.mule.colour}12`);
       pen.rings([at(stop.node)], reach, `${stop.mule.colour}66`, 1);
     }
-    for (const mule of story.mules) this.#drawTrail(pen, mule, step);
+    const drawTrails = () => story.mules.forEach((mule) => this.#drawTrail(pen, mule, step));
+    const isCrowded = this.radius < CROWDED_RADIUS;
+    if (!isCrowded) drawTrails();
     if (picked) pen.lines(story.linksOf(picked).map(({ node }) => [at(picked), at(node)]), `${COLOURS.ink}88`);
     this.#drawExchanges(pen, stop, exchanges);
     this.#drawSensors(pen, stop, shading);
+    if (isCrowded) drawTrails();
+    this.#drawOutcomes(pen);
     pen.base(at(story.base));
     if (stop.to) pen.arrow(at(stop.node), at(stop.to), stop.mule.colour, this.radius + 3);
     this.#drawMules(pen, stop, glide);
@@ -109,7 +116,7 @@ class NetworkMap {
 
   #drawSensors(pen, stop, shading) {
     const { story, at, radius } = this;
-    const { ramp, failure } = story.data;
+    const { ramp } = story.data;
     const groups = new Map([COLOURS.waiting, COLOURS.served, ...ramp].map((colour) => [colour, []]));
     const colourOf = (node) => {
       if (!shading) return node.servedFrom <= stop.step ? COLOURS.served : COLOURS.waiting;
@@ -120,9 +127,14 @@ class NetworkMap {
     for (const node of this.inView) if (!story.dead.has(node)) groups.get(colourOf(node)).push(at(node));
     for (const [colour, places] of groups) pen.dots(places, shading ? radius * 1.3 : radius, colour);
     if (!shading) pen.dots(stop.served.map(at), radius + 0.7, COLOURS.fresh);
-    const inView = (nodes) => this.inView.filter((node) => nodes.has(node)).map(at);
-    pen.crosses(inView(story.dead), Math.max(radius, 2), COLOURS.ink);
-    if (failure === null) pen.crosses(inView(story.unserved), Math.max(radius, 2), COLOURS.lost);
+  }
+
+  #drawOutcomes(pen) {
+    const { story, at, radius } = this;
+    const inView = (nodes) => (nodes.size ? this.inView.filter((node) => nodes.has(node)).map(at) : []);
+    const cross = (places, colour) => pen.crosses(places, Math.max(radius, places.length > MOST_LARGE_CROSSES ? 2 : 4), colour);
+    cross(inView(story.dead), COLOURS.ink);
+    if (story.data.failure === null) cross(inView(story.unserved), COLOURS.lost);
     pen.diamonds(inView(story.witnesses), radius + 5, COLOURS.fresh);
   }
 
