@@ -110,10 +110,11 @@ class Panel {
 
   #answers(stop, exchanges, most) {
     if (!stop.heard) return [element("h3", {}, "Asked"), quiet("This stop's answers are left out of the page.")];
-    const { counts = [], tables = [], truths = [], silent = [], lost = [] } = stop.heard;
+    const { tables = [], truths = [], silent = [], lost = [] } = stop.heard;
     const losses = lost.reduce((sum, [, , times]) => sum + times, 0);
+    const asked = exchanges.filter((each) => each.isSilent || each.answer !== undefined).length;
     const title = element("h3", {},
-      tables.length ? `Tables: ${number(tables.length)}` : `Asked: ${counts.length ? number(counts.length) : "nobody"}`,
+      `Asked${tables.length ? " for tables" : ""}: ${asked ? number(asked) : "nobody"}`,
       [[truths.length, "stale", "stale"], [silent.length, "silent", "lost"], [losses, "lost", "lost"]]
         .map(([count, word, className]) => count > 0 && element("span", { className }, ` · ${number(count)} ${word}`)));
     if (!exchanges.length) return title;
