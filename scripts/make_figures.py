@@ -1,6 +1,8 @@
-"""Draw the README's picture, from a real run: python scripts/make_figures.py"""
+"""Draw the README's picture and the page's, from real runs: python scripts/make_figures.py"""
 
 import io
+import shutil
+import tempfile
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -11,6 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 import dmrp_mpi
 from dmrp_mpi.network.adjacency import table_pairs
@@ -119,16 +122,40 @@ def draw_problem(network: dmrp_mpi.Network) -> Figure:
     return figure
 
 
-def save_small(figure: Figure, path: Path) -> None:
+def problem_png() -> bytes:
+    with own_style():
+        figure = draw_problem(dmrp_mpi.generate(45, 9, seed=11))
+        figure.savefig(stream := io.BytesIO(), format="png")
+    return stream.getvalue()
+
+
+def page_png() -> bytes:
+    """The page of a race, at the first stale answer that wasted a move."""
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        raise SystemExit("there is no chromium on the PATH")
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        path = Path(folder, "walk.html")
+        result = dmrp_mpi.simulate("sparse", seed=1, plot=path)
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 1100, "height": 680}, offline=True)
+        page.goto(path.as_uri())
+        for _ in range(result.moves):
+            page.keyboard.press("n")
+            if "served nobody" in page.inner_text("#verdict"):
+                return page.screenshot()
+    raise SystemExit("no stale answer wasted a move in this run")
+
+
+def save_small(png: bytes, path: Path) -> None:
     """Fewer colours keep the repository small."""
-    figure.savefig(stream := io.BytesIO(), format="png")
-    with Image.open(stream) as drawn:
+    with Image.open(io.BytesIO(png)) as drawn:
         drawn.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
 
 
 def main() -> None:
-    with own_style():
-        save_small(draw_problem(dmrp_mpi.generate(45, 9, seed=11)), DOCS / "problem.png")
+    save_small(problem_png(), DOCS / "problem.png")
+    save_small(page_png(), DOCS / "page.png")
 
 
 if __name__ == "__main__":

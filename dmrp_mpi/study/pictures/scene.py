@@ -133,7 +133,7 @@ class Scene:
                         counts={},
                         true_counts={},
                         tables={},
-                        silent=frozenset(),
+                        silent=(),
                         lost=[],
                         went_to=route[move + 1] if move + 1 < len(route) else None,
                     )

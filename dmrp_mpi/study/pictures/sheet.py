@@ -135,7 +135,7 @@ class Sheet:
 
     def _fill(self, below: float) -> None:
         """Widen the limits to the axes' shape, and leave a share of their height empty."""
-        room = self.axes.bbox.size * (1, 1 - below)
+        room = np.multiply(self.axes.bbox.size, (1, 1 - below))
         half = room * ((self._high - self._low) / room).max() / 2
         middle, band = (self._low + self._high) / 2, 2 * half[1] * below / (1 - below)
         self.axes.update_datalim([middle - half - (0, band), middle + half])

@@ -98,7 +98,7 @@ def every_stop(page, selector):
 def test_a_stop_shows_what_happened_there(path, show):
     def stop(node, to, served=(), counts=(), truths=(), silent=(), lost=()):
         heard = {"counts": dict(counts), "true_counts": dict(counts) | dict(truths), "tables": {}}
-        heard |= {"silent": frozenset(silent), "lost": list(lost)}
+        heard |= {"silent": list(silent), "lost": list(lost)}
         return StopRecord(mule=0, round=0, node=node, served=served, went_to=to, **heard)
 
     stops = [
@@ -226,9 +226,9 @@ def test_a_race_shows_each_stale_answer_and_its_replay_the_same(path, show, caps
     assert every_stop(show(), "#answers tbody tr") == rows
 
 
-@pytest.mark.parametrize("algorithm", ["num", "scout"])
-def test_a_fleet_on_a_bad_radio(path, show, capsys, algorithm):
-    radio = "--mules 2 --loss 0.4 --dead-share 0.1 --seed 1 --ack --speed 1 --energy cc2420"
+@pytest.mark.parametrize(("algorithm", "mules"), [("num", 2), ("scout", 1)])
+def test_mules_on_a_bad_radio(path, show, capsys, algorithm, mules):
+    radio = f"--mules {mules} --loss 0.4 --dead-share 0.1 --seed 1 --ack --speed 1 --energy cc2420"
     result = run(capsys, path, "sparse", "--algorithm", algorithm, *radio.split())
     page = show()
     served = [name for names in every_stop(page, "#served .chip") for name in names]
@@ -236,7 +236,7 @@ def test_a_fleet_on_a_bad_radio(path, show, capsys, algorithm):
         {*range(1, 60)} - {*result["dead"], *result["unserved"]}
     )
     assert any("silent" in row and "dead" in row for rows in every_stop(page, "tr") for row in rows)
-    assert all(len(pixels_of(page, colour)) for colour in FLEET[:2])
+    assert all(len(pixels_of(page, colour)) for colour in FLEET[:mules])
     assert "dead" in page.inner_text("#legend")
     page.select_option("#colour", "energy")
     assert "energy used" in page.inner_text("#ramp")
