@@ -90,10 +90,11 @@ class Sheet:
         ]
 
     def route_label(self, mule: int, alone: str) -> str | None:
-        mules = len(self.scene.routes)
-        if mules > len(FLEET):
-            return None if mule else f"{mules:,} mules, a colour each"
-        return alone if mules == 1 else f"mule {mule}"
+        stayed = [len(route) == 1 for route in self.scene.routes]
+        if len(stayed) > len(FLEET):
+            spare = f" ({sum(stayed):,} stayed home)" * any(stayed)
+            return None if mule else f"{len(stayed):,} mules, a colour each{spare}"
+        return alone if len(stayed) == 1 else f"mule {mule}{' (stayed home)' * stayed[mule]}"
 
     def colour_bar(self, marks: LineCollection | PathCollection, label: str) -> None:
         if self._is_own:

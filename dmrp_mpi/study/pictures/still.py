@@ -29,8 +29,11 @@ _DPI = 150
 _MARK_PIXELS = 4
 _HEAD_PIXELS = 15
 _MOST_ARROWS = 150
+# More arrows and their numbers would hide the colours that the picture is for.
+_MOST_ARROWS_AMONG_SHADES = 50
 _MOST_DISCS = 30
 _MOST_IDS = 20
+_MOST_KEPT_CLEAR = 300
 _NUMBERS_ON_A_LONG_ROUTE = 25
 _COLOUR_BANDS = 256
 # Where a label may stand, in points from its node, in order of preference.
@@ -39,7 +42,8 @@ _SPOTS = [(x * far, y * far) for far in (1, 1.7, 2.5) for y in (5, -5) for x in 
 
 def draw_still(scene: Scene, axes: Axes | None = None) -> Figure:
     sheet = Sheet(scene, _DPI, axes)
-    short = sum(len(route) - 1 for route in scene.routes) <= _MOST_ARROWS
+    most = _MOST_ARROWS_AMONG_SHADES if scene.shading else _MOST_ARROWS
+    short = sum(len(route) - 1 for route in scene.routes) <= most
     dominators = np.unique(np.concatenate(scene.routes))
     if scene.shading:
         sheet.mark_shaded(scene.shading)
@@ -125,7 +129,7 @@ def _line_width(sheet: Sheet) -> float:
 
 def _label(scene: Scene, axes: Axes, short: bool) -> None:
     """Number the stops, and name the nodes of a small network, wherever there is room."""
-    taken = _marks_to_keep_clear(scene, axes) if short else []
+    taken = _marks_to_keep_clear(scene, axes, short)
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
     style = {"weight": "bold", "bbox": box, "size": 9 if scene.result.moves < 29 else 7.5}
     alone = len(scene.routes) == 1
@@ -152,10 +156,12 @@ def _arrivals(route: Any, short: bool) -> dict[int, list[str]]:
     return arrivals
 
 
-def _marks_to_keep_clear(scene: Scene, axes: Axes) -> list[Bbox]:
-    """The stops and the arrowheads."""
-    centres = []
-    for route in scene.routes:
+def _marks_to_keep_clear(scene: Scene, axes: Axes, short: bool) -> list[Bbox]:
+    """The crosses and shaded sensors, unless they are everywhere; the stops and the arrowheads."""
+    telling = [scene.dead, scene.unserved, range(scene.network.nodes if scene.shading else 0)]
+    nodes = [node for each in telling if len(each) <= _MOST_KEPT_CLEAR for node in each]
+    centres = list(axes.transData.transform(scene.points[nodes]))
+    for route in scene.routes if short else []:
         stops = axes.transData.transform(scene.points[route])
         back = stops[:-1] - stops[1:]
         lengths = np.maximum(np.hypot(*back.T), _HEAD_PIXELS)[:, None]

@@ -18,7 +18,10 @@ from dmrp_mpi.study.pictures.plot import draw
 from dmrp_mpi.study.pictures.style import FLEET
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no chromium on the PATH")
+pytestmark = [
+    pytest.mark.skipif(CHROMIUM is None, reason="there is no chromium on the PATH"),
+    pytest.mark.xdist_group("page"),
+]
 
 LINE = Network.from_positions([(x, 0) for x in range(5)], 1, ids=list("abcde"))
 

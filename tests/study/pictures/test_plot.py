@@ -100,6 +100,19 @@ def test_the_dead_and_those_behind_them_are_marked():
     assert (marks["dead (1)"], marks["unserved (2)"]) == ([[2, 0]], [[3, 0], [4, 0]])
 
 
+def test_no_number_hides_a_cross():
+    axes = plot("sparse", simulate("sparse", ack=True, dead_share=0.2, seed=3)).axes[0]
+    [dead] = [line for line in axes.lines if line.get_label().startswith("dead")]
+    crosses = axes.transData.transform(dead.get_xydata())
+    assert len(axes.texts) > 5
+    assert not any(text.get_window_extent().count_contains(crosses) for text in axes.texts)
+
+
+def test_a_spare_mule_is_said_to_stay_home():
+    marks, _ = drawn(LINE, simulate(LINE, ack=True, mules=2))
+    assert {"mule 0", "mule 1 (stayed home)"} <= marks.keys()
+
+
 def test_each_mule_has_its_colour(tmp_path):
     network = dataclasses.replace(LINE, base=2)
     result = simulate(network, ack=True, mules=2)

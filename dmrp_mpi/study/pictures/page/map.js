@@ -159,6 +159,7 @@ class NetworkMap {
       }
     }
     if (this.inView.length > MOST_IDS_IN_VIEW) return;
+    pen.keepClear(this.inView.map(at), radius - 2);
     for (const node of this.inView) {
       const id = node.id.length > 16 ? `${node.id.slice(0, 15)}…` : node.id;
       pen.label(at(node), radius + 2, `id ${id}`, COLOURS.grey);

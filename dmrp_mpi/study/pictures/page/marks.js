@@ -79,6 +79,10 @@ class Pen {
     ink.restore();
   }
 
+  keepClear(places, radius) {
+    this.taken.push(...places.map(([x, y]) => ({ left: x - radius, top: y - 6, width: 2 * radius })));
+  }
+
   // Writes beside a place, at the first corner that no earlier label has taken.
   label([x, y], gap, text, colour, weight = 400) {
     const { ink } = this;

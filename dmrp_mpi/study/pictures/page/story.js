@@ -83,7 +83,7 @@ class Story {
     return this.data.failure !== null && this.data.isWhole && stop.step === this.last;
   }
 
-  // One entry for each node that the mule dealt with at a stop, the highest answer first.
+  // One entry for each node that the mule dealt with at a stop, the highest answer first, and plain zeros last.
   exchanges(stop) {
     const rows = new Map();
     const row = (index) => {
@@ -97,7 +97,8 @@ class Story {
     for (const index of silent) row(index).isSilent = true;
     for (const [index, kind, times] of lost) row(index).lost.push({ kind, times });
     for (const each of rows.values()) each.answer = each.isSilent ? undefined : (each.count ?? each.table);
-    const rank = (each) => Number(each.answer ?? -1);
+    const isOfNote = (each) => each.node === stop.to || each.isSilent || each.lost.length > 0;
+    const rank = (each) => Number(each.answer) || (isOfNote(each) ? 0.5 : 0);
     return [...rows.values()].sort((a, b) => rank(b) - rank(a) || a.node.index - b.node.index);
   }
 
