@@ -16,23 +16,26 @@ cdef class _Notes:
 
 
 @cython.final
-cdef class Decision:
+cdef class _Decision:
     cdef Map _known
     cdef list _noted
     cdef object _next_bit, _served
     cdef int _rankings
 
     @cython.locals(place=Place)
-    cpdef close(self)
+    cdef close(self)
 
     @cython.locals(best=Place, goals=list)
-    cpdef Place best_goal(self, Place here)
+    cdef Place best_goal(self, Place here)
 
     @cython.locals(ring=list, distance=int, place=Place)
-    cpdef list nearest_goals(self, Place start, int limit)
+    cdef list _nearest_goals(self, Place start, int limit)
 
     @cython.locals(goal=Place, sensor=Place, notes=_Notes, scale=int, company=cython.longlong)
-    cpdef list worths(self, list goals)
+    cdef list worths(self, list goals)
+
+    @cython.locals(place=Place)
+    cdef leave_out(self, list goals, taken)
 
     @cython.locals(moves=int)
     cdef int _rehearse(self, Place place, int limit) except -1
@@ -56,5 +59,8 @@ cdef class Decision:
 @cython.locals(server=Place)
 cdef double _remoteness(_Notes notes, int scale) except -1
 
-@cython.locals(decision=Decision)
+@cython.locals(decision=_Decision)
 cpdef Place next_goal(Map known, Place here)
+
+@cython.locals(decision=_Decision)
+cpdef list worths_of(Map known, list goals, taken)

@@ -1,9 +1,11 @@
+# cython: nonecheck=True
 """Where a scout goes next: to one of the nearest nodes that would serve a waiting sensor.
 
 It takes the one whose sensors would cost most to come back for. Close to the end, it first
 rehearses the rest of the walk on its map.
 """
 
+from collections.abc import Callable
 from math import fsum
 
 from dmrp_mpi.protocol.scout_map import Map, Place
@@ -35,7 +37,7 @@ class _Notes:
         self.ranking, self.weight = 0, 0.0
 
 
-class Decision:
+class _Decision:
     """One choice of a goal. The map must not change until `close`."""
 
     def __init__(self, known: Map) -> None:
@@ -43,7 +45,7 @@ class Decision:
         self._noted: list[Place] = []
         self._next_bit = 1
         self._rankings = 0
-        # Those that a rehearsal has served.
+        # Those that a rehearsal has served, or that other mules will.
         self._served = 0
 
     def close(self) -> None:
@@ -52,7 +54,7 @@ class Decision:
 
     def best_goal(self, here: Place) -> Place:
         """The best-ranked goal, unless a rehearsal from another gets home sooner."""
-        goals = self._ranked(self.nearest_goals(here, 2**30))
+        goals = self._ranked(self._nearest_goals(here, 2**30))
         best = goals[0]
         rivals = goals[1 : min(_REHEARSED_GOALS, _REHEARSED_SENSORS // self._known.waiting)]
         if rivals and (fewest := self._rehearse(best, _REHEARSED_MOVES - best.distance)):
@@ -61,7 +63,7 @@ class Decision:
                     best, fewest = rival, moves
         return best
 
-    def nearest_goals(self, start: Place, limit: int) -> list[Place]:
+    def _nearest_goals(self, start: Place, limit: int) -> list[Place]:
         """The nearest places, under `limit` moves away, that would serve someone."""
         ring, unserved = self._known.start_search([start]), ~self._served
         for distance in range(limit):
@@ -72,8 +74,16 @@ class Decision:
                 return goals
         return []
 
+    def leave_out(self, goals: list[Place], taken: Callable[[Place], bool]) -> None:
+        """Count these sensors as served, as far as they bear on the goals' worth."""
+        for place in goals:
+            self._serves(place)
+        self._gained(goals)
+        for place in self._noted:
+            if taken(place):
+                self._served |= self._notes_on(place).bit
+
     def worths(self, goals: list[Place]) -> list[float]:
-        """For each goal, the summed weight of the sensors that it would serve."""
         sensors = self._gained(goals)
         # Only ratios matter, and far from the base the powers would overflow.
         scale = 0
@@ -101,7 +111,7 @@ class Decision:
             self._served |= self._serves(place)
             if self._served.bit_count() == self._known.waiting:
                 return moves + place.hops
-            goals = self.nearest_goals(place, limit - moves)
+            goals = self._nearest_goals(place, limit - moves)
             if not goals:
                 break
             place = self._ranked(goals)[0]
@@ -171,7 +181,16 @@ def _remoteness(notes: _Notes, scale: int) -> float:
 def next_goal(known: Map, here: Place) -> Place:
     if not known.waiting:
         return known.base
-    decision = Decision(known)
+    decision = _Decision(known)
     goal = decision.best_goal(here)
     decision.close()
     return goal
+
+
+def worths_of(known: Map, goals: list[Place], taken: Callable[[Place], bool]) -> list[float]:
+    """For each goal, the summed weight of the sensors that it would serve, but for those taken."""
+    decision = _Decision(known)
+    decision.leave_out(goals, taken)
+    worths = decision.worths(goals)
+    decision.close()
+    return worths

@@ -22,8 +22,16 @@ cdef class Map:
 
     cpdef Place place(self, Py_ssize_t node)
 
-    @cython.locals(sensor=Place, sensors=list, new=dict)
+    cpdef bint has_heard(self, Py_ssize_t node) except -1
+
+    @cython.locals(server=Place)
+    cpdef set_servers(self, Place sensor, list servers)
+
+    @cython.locals(new=dict)
     cpdef learn(self, tables)
+
+    @cython.locals(sensor=Place, sensors=list)
+    cdef _take_in(self, dict tables)
 
     @cython.locals(place=Place)
     cpdef list start_search(self, list starts)
@@ -38,7 +46,8 @@ cdef class Map:
     @cython.locals(best=Place, near=Place, nearer=bint)
     cdef Place _step_back(self, Place place)
 
-    cdef Place _add(self, Py_ssize_t node)
+    @cython.locals(place=Place)
+    cdef Place _named(self, Py_ssize_t node)
 
     @cython.locals(sensor=Place, server=Place, near=Place)
     cdef _take_off_lists(self, list sensors)

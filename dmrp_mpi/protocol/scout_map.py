@@ -1,3 +1,4 @@
+# cython: nonecheck=True
 """What the scouts have been told: every link of each sensor that has answered."""
 
 from collections.abc import Mapping
@@ -9,7 +10,7 @@ _FAR = 2**30
 
 
 class Place:
-    """A node on the map. It is *waiting* from when a table names it until it is heard."""
+    """A node on the map. It *waits* from when a table names it until it is heard or given up."""
 
     __slots__ = (
         *("node", "heard", "given_up", "links", "servers", "waiting"),
@@ -39,30 +40,35 @@ class Map:
     """It runs one breadth-first search at a time: `start_search` ends the one before."""
 
     def __init__(self, base: int, neighbours: tuple[int, ...]) -> None:
-        self.waiting = 0
+        self.waiting = 0  # How many do.
         self._places: list[Any] = []
         self._searches = 0
-        self.base = self._add(base)
+        self.base = self._named(base)
         self.base.hops = 0
-        self.learn({base: neighbours})
+        self._take_in({base: neighbours})
 
     def place(self, node: int) -> Place:
         place: Place = self._places[node]
         return place
 
+    def has_heard(self, node: int) -> bool:
+        named = node < len(self._places) and self._places[node] is not None
+        return named and self.place(node).heard
+
     def learn(self, tables: Mapping[int, tuple[int, ...]]) -> None:
-        """Take in the tables heard at one stop, but for those that are known."""
-        new = {node: table for node, table in tables.items() if not self.place(node).heard}
-        if not new:
-            return
-        sensors = [self.place(node) for node in new]
-        for sensor in sensors:
-            self.waiting -= not sensor.given_up
-            sensor.heard, sensor.given_up = True, False
-        self._take_off_lists(sensors)
-        for sensor in sensors:
-            self._link(sensor, new[sensor.node])
-        self._shorten_hops(new)
+        """Take in the tables heard at one stop, but for the empty and the known."""
+        new = {node: table for node, table in tables.items() if table and not self.has_heard(node)}
+        if new:
+            self._take_in(new)
+
+    def set_servers(self, sensor: Place, servers: list[Place]) -> None:
+        """From where an unheard sensor is still worth asking. With nowhere, it is given up."""
+        self.waiting += bool(servers) - (not sensor.given_up)
+        sensor.given_up = True  # For now, so that it leaves its old servers' lists.
+        self._take_off_lists([sensor])
+        sensor.given_up, sensor.servers = not servers, servers
+        for server in servers:
+            server.waiting.append(sensor)
 
     def start_search(self, starts: list[Place]) -> list[Place]:
         self._searches += 1
@@ -103,11 +109,23 @@ class Map:
         assert best is not place
         return best
 
-    def _add(self, node: int) -> Place:
+    def _take_in(self, tables: dict[int, tuple[int, ...]]) -> None:
+        sensors = [self._named(node) for node in tables]
+        for sensor in sensors:
+            self.waiting -= not sensor.given_up
+            sensor.heard, sensor.given_up = True, False
+        self._take_off_lists(sensors)
+        for sensor in sensors:
+            self._link(sensor, tables[sensor.node])
+        self._shorten_hops(tables)
+
+    def _named(self, node: int) -> Place:
         if node >= len(self._places):
             self._places += [None] * (node + 1 - len(self._places))
-        place = self._places[node] = Place(node)
-        self.waiting += 1
+        place: Place = self._places[node]
+        if place is None:
+            place = self._places[node] = Place(node)
+            self.waiting += 1
         return place
 
     def _take_off_lists(self, sensors: list[Place]) -> None:
@@ -127,7 +145,7 @@ class Map:
         for node in table:
             near = places[node] if node < len(places) else None
             if near is None:
-                near = self._add(node)
+                near = self._named(node)
             links.append(near)
             if not near.heard:
                 near.links.append(sensor)

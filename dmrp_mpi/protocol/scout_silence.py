@@ -1,0 +1,87 @@
+"""What the scouts make of silence: how long they go on asking, and when they give up.
+
+They are not told how bad the radio is. Their measure is the longest silence that ended in an
+answer, and a sensor that stays silent several times as long is taken for dead. Silence is counted
+in *askings*: a `serve` with all its retries.
+"""
+
+from collections import Counter
+
+from dmrp_mpi.protocol.scout_map import Map, Place
+from dmrp_mpi.protocol.strategy import Stop
+
+_LEAST_PATIENCE = 8
+_TIMES_THE_LONGEST = 4
+# After so many askings the link may be at fault, and not the sensor.
+_ASKINGS_AT_A_STOP = 128
+# One given up is visited after all, if the longest silence grows to this share of its own.
+_DOUBT = 0.5
+
+
+class Silences:
+    def __init__(self, known: Map) -> None:
+        self._known = known
+        self._answers = 0
+        self._longest = self._longest_reviewed = 0
+        self._asked_in_vain: Counter[int] = Counter()
+        self._given_up: list[Place] = []
+
+    def note_answer(self, after: int) -> None:
+        self._answers += 1
+        self._longest = max(self._longest, after)
+
+    def note_silence(self, node: int) -> None:
+        self._asked_in_vain[node] += 1
+
+    def worth_asking(self, node: int) -> bool:
+        # A few answers say little about the radio, so patience is greater at first.
+        caution = (_ASKINGS_AT_A_STOP - _LEAST_PATIENCE) // (1 + self._answers)
+        patience = _LEAST_PATIENCE + caution + _TIMES_THE_LONGEST * self._longest
+        return self._asked_in_vain[node] < patience and not self._known.has_heard(node)
+
+    def conclude(self, here: Place) -> None:
+        """The asking is over here. Each who still waits is given up, or is to be visited."""
+        if self._longest > self._longest_reviewed:
+            self._review()
+        for sensor in list(here.waiting):
+            self._judge(sensor, self.worth_asking(sensor.node))
+
+    def _review(self) -> None:
+        """The radio is worse than it seemed."""
+        self._longest_reviewed = self._longest
+        given_up, self._given_up = self._given_up, []
+        for sensor in given_up:
+            if not sensor.heard:
+                self._judge(sensor, self._longest >= _DOUBT * self._asked_in_vain[sensor.node])
+
+    def _judge(self, sensor: Place, may_live: bool) -> None:
+        # Standing on a sensor serves it, and shows its table, whatever the radio does.
+        self._known.set_servers(sensor, [sensor] if may_live else [])
+        if not may_live:
+            self._given_up.append(sensor)
+
+
+class Roll:
+    """The askings at one stop."""
+
+    def __init__(self, stop: Stop, silences: Silences) -> None:
+        self._stop = stop
+        self._silences = silences
+        self._asked = [node for node in stop.tables if node != stop.node]
+        self._askings = 0
+
+    def call(self) -> list[int]:
+        """Note how the last asking went, and name those to ask next."""
+        tables, silences = self._stop.tables, self._silences
+        for node in self._asked:
+            if tables.get(node):
+                silences.note_answer(self._askings)
+            else:
+                silences.note_silence(node)
+        self._askings += 1
+        self._asked = [
+            node
+            for node in (self._stop.neighbours if self._askings < _ASKINGS_AT_A_STOP else ())
+            if not tables.get(node) and silences.worth_asking(node)
+        ]
+        return self._asked
