@@ -65,3 +65,27 @@ class Stuck(Strategy):
 class Killer(Strategy):
     def choose(self, stop, counts):
         os.kill(os.getpid(), signal.SIGKILL)
+
+
+class Visitor(Strategy):
+    """Reads tables, makes no use of them, and stands on every node."""
+
+    reads_tables = True
+
+    def __init__(self):
+        self.seen = set()
+
+    def choose(self, stop, counts):
+        self.seen.add(stop.node)
+        return min(set(stop.neighbours) - self.seen, default=stop.parent)
+
+
+class Far(Greedy):
+    def __init__(self, least=1):
+        self.least = least
+
+    def choose(self, stop, counts):
+        return super().choose(stop, {n: c for n, c in counts.items() if c >= self.least})
+
+
+far2 = Far(2)

@@ -45,7 +45,7 @@ def check_walk(network: Network, route: Sequence[int]) -> None:
 
 def true_counts(network: Network, log: Logbook, serving: NDArray[np.int32]) -> NDArray[np.intc]:
     """What each reply would have been, had all news come at once. A dominator's is always 0."""
-    counts = np.array(log.counts)
+    counts = np.array(log.counts, dtype=np.intc)
     positive = np.flatnonzero(counts)
     if not len(positive):
         return counts

@@ -42,6 +42,8 @@ class Walk(NamedTuple):
     result: RunResult | SolveResult
     stops: Callable[[], Iterator[StopRecord]] | None
     failure: str | None
+    # Whose turn it was at the failure.
+    failed_mule: int = 0
 
 
 def walk_of(job: Job, outcome: Outcome, result: RunResult) -> Walk:
@@ -51,7 +53,8 @@ def walk_of(job: Job, outcome: Outcome, result: RunResult) -> Walk:
     result = replace(
         result, **energy_fields(job, meter, True), **tour_fields(job, log, meter, True)
     )
-    return Walk(job.network, result, partial(_stops, job, log), failure)
+    last_mule = outcome.host.fleet.active.number
+    return Walk(job.network, result, partial(_stops, job, log), failure, last_mule)
 
 
 def _stops(job: Job, log: Logbook) -> Iterator[StopRecord]:

@@ -7,37 +7,49 @@ import numpy as np
 from numpy.typing import NDArray
 
 
+def _numbers() -> "array[int]":
+    """Unsigned, because such an array takes in a number several times as fast."""
+    return array("I")
+
+
+def _extend(numbers: "array[int]", more: Sequence[int]) -> None:
+    if type(more) is array:  # From another rank, and signed.
+        numbers.frombytes(more.tobytes())
+    else:
+        numbers.extend(more)
+
+
 class Entries:
     """Nodes, each noted with a stop and a mark. They are added in batches, which share those."""
 
     def __init__(self) -> None:
-        self._stops, self._marks, self._sizes = array("i"), array("i"), array("i")
-        self._nodes = array("i")
+        self._stops, self._marks, self._sizes = _numbers(), _numbers(), _numbers()
+        self._nodes = _numbers()
 
     def add(self, stop: int, mark: int, nodes: Sequence[int]) -> None:
         self._stops.append(stop)
         self._marks.append(mark)
         self._sizes.append(len(nodes))
-        self._nodes.extend(nodes)
+        _extend(self._nodes, nodes)
 
     def nodes(self) -> NDArray[np.intc]:
-        return np.asarray(self._nodes)
+        return np.frombuffer(self._nodes, np.intc)
 
     def stops(self) -> NDArray[np.intc]:
-        return np.repeat(np.asarray(self._stops), self._sizes)
+        return np.frombuffer(self._stops, np.intc).repeat(self._sizes)
 
     def marks(self) -> NDArray[np.intc]:
-        return np.repeat(np.asarray(self._marks), self._sizes)
+        return np.frombuffer(self._marks, np.intc).repeat(self._sizes)
 
 
 class Logbook:
     """Stops are numbered in the order of arrival, over all the mules. A wait is a stop too."""
 
     def __init__(self, lossy: bool, reads_tables: bool) -> None:
-        self.mules, self.rounds, self.nodes = array("i"), array("i"), array("i")
+        self.mules, self.rounds, self.nodes = _numbers(), _numbers(), _numbers()
         # Marked with the latest stop of any mule, which is when the counts should be true.
         self.replies = Entries()
-        self.counts = array("i")
+        self.counts = _numbers()
         self.tables = Entries()
         # Marked with their kind.
         self.lost = Entries()
@@ -52,4 +64,4 @@ class Logbook:
 
     def add_replies(self, stop: int, sensors: Sequence[int], counts: Sequence[int]) -> None:
         self.replies.add(stop, len(self.nodes) - 1, sensors)
-        self.counts.extend(counts)
+        _extend(self.counts, counts)

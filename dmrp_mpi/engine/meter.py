@@ -16,7 +16,7 @@ from dmrp_mpi.protocol.messages import (
 class Meter:
     def __init__(self, per_sensor: bool) -> None:
         # By kind, and then the lost by kind.
-        self.counts = [0] * (2 * LOST)
+        self.counts = [0 for _ in range(2 * LOST)]
         # What tables and own messages take, over an empty one of their kind.
         self.more_bytes = self.more_frames = 0
         self.sent: Counter[int] = Counter()

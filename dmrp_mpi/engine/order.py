@@ -1,14 +1,15 @@
 """The order in which one process delivers the messages that it holds."""
 
-from collections.abc import Sequence
 from random import Random
+from typing import Any
 
 from dmrp_mpi.engine.block import Brief
-from dmrp_mpi.protocol.messages import LOST, MULE, Envelope, is_answer, split
+from dmrp_mpi.protocol.messages import LOST, MULE, NUMBERNODES, Envelope, is_answer
 
 # About 0.5 to 1.5 times the mean. Eight values, so that one random byte gives one fair delay.
 SHORTEST_DELAY, LONGEST_DELAY = 4, 11
 _DELAY_OF_BYTE = bytes(range(SHORTEST_DELAY, LONGEST_DELAY + 1)) * 32
+_NO_PARTS = [None] * (LONGEST_DELAY + 1)
 
 
 class InOrder:
@@ -41,18 +42,27 @@ class RandomDelays:
         return any(self._calendar)
 
     def put(self, envelope: Envelope) -> None:
-        kind, one, many, _ = envelope
+        kind, one, many, data = envelope
         if kind >= LOST:  # A time-out: the longest that an arrival could have taken.
             self._calendar[LONGEST_DELAY].append(envelope)
             return
         size = len(many)
         drawn = self._random_bits(8 * size).to_bytes(size, "little")
-        delays: Sequence[int] = drawn.translate(_DELAY_OF_BYTE)
         # Without ACKs or own messages, only the links from the mule ever hold two at once.
-        if (one == MULE or self._sensors_chat) and not is_answer(kind):
-            delays = self._behind_earlier(one, many, delays)
-        for delay, part in split(envelope, delays).items():
-            self._calendar[delay].append(part)
+        may_overtake = (one == MULE or self._sensors_chat) and not is_answer(kind)
+        parts: list[Any] = _NO_PARTS.copy()
+        for place, node in enumerate(many):
+            delay = _DELAY_OF_BYTE[drawn[place]]
+            if may_overtake:
+                delay = self._behind_earlier(one, node, delay)
+            part = parts[delay]
+            if part is None:
+                part = parts[delay] = kind, one, [], [] if kind == NUMBERNODES else data
+                self._calendar[delay].append(part)
+            nodes = part[2]
+            nodes.append(node)
+            if kind == NUMBERNODES:
+                part[3].append(data[place])
 
     def take(self) -> list[Envelope]:
         """The messages of the next tick that has any, in the order sent."""
@@ -63,16 +73,11 @@ class RandomDelays:
                 self._calendar[0] = []
                 return due
 
-    def _behind_earlier(
-        self, sender: int, nodes: Sequence[int], delays: Sequence[int]
-    ) -> list[int]:
-        kept = []
-        for place, node in enumerate(nodes):
-            link = (sender + 1) << 32 | node
-            due = max(self._now + delays[place], self._last_due.get(link, 0))
-            self._last_due[link] = due
-            kept.append(due - self._now)
-        return kept
+    def _behind_earlier(self, sender: int, receiver: int, delay: int) -> int:
+        link = (sender + 1) << 32 | receiver
+        earlier = self._last_due.get(link, 0)
+        due = self._last_due[link] = max(self._now + delay, earlier)
+        return due - self._now
 
 
 Order = InOrder | RandomDelays

@@ -66,6 +66,7 @@ class Radio:
 
     def _sorted_out(self, envelope: Envelope, row: int) -> Parts:
         kind, one, many, data = envelope
+        asker = one
         answer = is_answer(kind)
         first_slot = self._first_slot[kind]
         heard, lost = [], []
@@ -79,7 +80,7 @@ class Radio:
             chance = self._arrival
             if self._by_link:
                 chance *= self._inward[arc] if answer else self._outward[arc]
-            sender, receiver = (node, one) if answer else (one, node)
+            sender, receiver = (node, asker) if answer else (asker, node)
             arrives = _draw(self._key, sender, receiver, kind, before) < chance
             if arrives and not (self._dead and each in self._dead):
                 heard.append(each)
@@ -91,19 +92,15 @@ class Radio:
         if kind == NUMBERNODES:
             count_of = dict(zip(many, data, strict=True))
             heard_data, lost_data = [count_of[n] for n in heard], [count_of[n] for n in lost]
-        return (kind, one, heard, heard_data) if heard else None, (
-            LOST + kind,
-            one,
-            lost,
-            lost_data,
-        )
+        notice = LOST + kind, one, lost, lost_data
+        return (kind, one, heard, heard_data) if heard else None, notice
 
     def _arc(self, row: int, node: int, guess: int) -> int:
         low, high = self._offsets[row], self._offsets[row + 1] - 1
         if low <= guess <= high and self._targets[guess] == node:
             return guess
         while low < high:
-            middle = low + (high - low) // 2
+            middle = (low + high) >> 1
             if self._targets[middle] < node:
                 low = middle + 1
             else:

@@ -3,7 +3,6 @@
 The engine tells the asker when a question or its answer was lost, so nothing here needs a clock.
 """
 
-from bisect import bisect_left
 from collections.abc import Sequence
 
 from dmrp_mpi.protocol.messages import MULE, SERVE_ACK, SERVED, Send
@@ -20,6 +19,19 @@ def worth_repeating(losses: dict[int, int], nodes: Sequence[int], retries: int) 
     return again
 
 
+def _place_of(node: int, neighbours: tuple[int, ...]) -> int:
+    """Compiled, this takes a fraction of the time of `bisect`, which compares objects."""
+    low, high = 0, len(neighbours) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        near = neighbours[middle]
+        if near < node:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
 class RepeatingSensor(Sensor):
     __slots__ = ("heard", "losses", "retries")
 
@@ -32,10 +44,11 @@ class RepeatingSensor(Sensor):
         self.losses: dict[int, int] = {}
 
     def on_served(self, sender: int) -> bool:
-        place = bisect_left(self.neighbours, sender)
-        if self.heard[place]:
-            return self.ack
-        self.heard[place] = True
+        if self.ack:  # Only then is it ever repeated.
+            place = _place_of(sender, self.neighbours)
+            if self.heard[place]:
+                return True
+            self.heard[place] = True
         return Sensor.on_served(self, sender)
 
     def on_lost(self, nodes: Sequence[int], send: Send) -> None:

@@ -8,7 +8,10 @@ from model import expected_run, networks
 from support import PAPER_NAMES, needs_paper_files
 
 from dmrp_mpi import InputError, Network, RunResult, load, simulate
+from dmrp_mpi.engine.job import make_job
+from dmrp_mpi.engine.local import World
 from dmrp_mpi.network.catalogue import published
+from dmrp_mpi.settings import Settings
 
 # Moves and messages with ACKs: AlgNUM's, then AlgCH's.
 WITH_ACKS = {
@@ -102,7 +105,9 @@ def test_a_bad_argument_is_named(wrong):
         simulate("tiny", **wrong)
 
 
-def test_a_lost_message_is_reported_as_a_stall(monkeypatch):
-    monkeypatch.setattr("dmrp_mpi.protocol.sensor.Sensor.on_served_ack", lambda self: False)
+def test_a_lost_message_is_reported_as_a_stall():
+    never_delivered = []
+    world = World(make_job(load("field100"), Settings(ack=True)), never_delivered.append, None)
+    world.start()
     with pytest.raises(RuntimeError, match=r"stalled.*at node 0, waits for sensors \["):
-        simulate("field100", ack=True)
+        world.outcome()

@@ -1,0 +1,18 @@
+cimport cython
+
+from dmrp_mpi.engine.mule_host cimport MuleHost
+from dmrp_mpi.engine.sensor_host cimport SensorHost
+from dmrp_mpi.protocol.messages cimport is_for_mule
+
+
+@cython.final
+cdef class World:
+    cdef SensorHost _sensors
+    cdef MuleHost _mules
+    cdef double _started
+
+    cpdef deliver(self, tuple envelope)
+
+
+@cython.locals(world=World)
+cpdef run_locally(job, record)

@@ -1,0 +1,19 @@
+cimport cython
+
+cdef _extend(numbers, more)
+
+
+@cython.final
+cdef class Entries:
+    cdef object _stops, _marks, _sizes, _nodes
+
+    cpdef add(self, stop, mark, nodes)
+
+
+@cython.final
+cdef class Logbook:
+    cdef readonly object mules, rounds, nodes, counts
+    cdef readonly Entries replies, tables, lost, reached
+
+    cpdef add_stop(self, mule, round, node)
+    cpdef add_replies(self, stop, sensors, counts)

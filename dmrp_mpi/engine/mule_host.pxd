@@ -1,0 +1,43 @@
+cimport cython
+
+from dmrp_mpi.engine.host cimport Host
+from dmrp_mpi.engine.logbook cimport Logbook
+from dmrp_mpi.protocol.fleet cimport Fleet
+from dmrp_mpi.protocol.mule cimport Mule, deliver_to_mule
+
+cdef int LOST, NUMBERNODES, SERVE, TABLE
+
+
+@cython.final
+cdef class DecisionTimes:
+    cdef readonly long long decisions
+    cdef readonly double total, longest, latest
+
+    cpdef start(self)
+
+    @cython.locals(taken=double)
+    cpdef stop(self)
+
+
+cdef class MuleHost(Host):
+    cdef readonly DecisionTimes times
+    cdef readonly Logbook log
+    cdef readonly Fleet fleet
+    cdef object _job, _in_view
+    cdef list _latest_stops
+    cdef int[::1] _offsets, _targets
+    cdef double[::1] _plane, _view_writer
+    cdef bint _has_positions
+    cdef double _next_progress
+
+    @cython.locals(kind=int, mule=Mule)
+    cdef handle(self, tuple envelope)
+
+    @cython.locals(mule=Mule)
+    cdef tuple carry(self, tuple envelope)
+
+    @cython.locals(mule=Mule, node=int, first=int, last=int, arc=int, neighbours=list)
+    cpdef travel(self)
+
+    @cython.locals(place=Py_ssize_t, arc=int, near=Py_ssize_t)
+    cdef _coordinates(self, int node, int first, int last)

@@ -1,0 +1,42 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from dmrp_mpi.protocol.messages cimport is_answer
+
+cdef int LOST, MOVE, NUMBERNODES
+cdef uint64_t _64_BITS, _GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR
+
+
+@cython.final
+cdef class Radio:
+    cdef bint _for_mule, _lossy, _by_link
+    cdef int[::1] _offsets, _targets
+    cdef double[::1] _outward, _inward
+    cdef unsigned int[::1] _sent_before
+    cdef dict _rows
+    cdef frozenset _dead
+    cdef double _arrival
+    cdef uint64_t _key
+    cdef object _batteries
+    cdef list _first_slot
+
+    @cython.locals(kind=int, row=int, parts=tuple)
+    cpdef tuple carry(self, tuple envelope, place)
+
+    @cython.locals(
+        kind=int, asker=int, answer=bint, first_slot=Py_ssize_t, heard=list, lost=list, arc=int,
+        node=int, slot=Py_ssize_t, before=uint64_t, chance=double, sender=int, receiver=int,
+        arrives=bint,
+    )
+    cdef tuple _sorted_out(self, tuple envelope, int row)
+
+    @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)
+    cdef int _arc(self, int row, int node, int guess) except? -1
+
+
+@cython.locals(way=uint64_t, start=uint64_t)
+cdef double _draw(
+    uint64_t key, long long sender, long long receiver, uint64_t kind, uint64_t before
+) noexcept
+
+cdef uint64_t _mixed(uint64_t bits) noexcept

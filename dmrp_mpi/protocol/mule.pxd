@@ -1,0 +1,33 @@
+cimport cython
+
+from dmrp_mpi.protocol.referee cimport Referee
+
+cdef int LOST, MOVE, MULE, NUMBERNODES, REQUEST, SERVE, SERVE_ACK, TABLE
+
+
+cdef class Mule:
+    cdef readonly int number
+    cdef readonly bint travelling, finished
+    cdef readonly list route
+    cdef readonly set awaited
+    cdef readonly object stop
+    cdef Referee _referee
+    cdef bint _reads_tables, _ack
+    cdef object _send, _stopwatch, _random
+    cdef tuple _in_fleet
+    cdef dict _parents, _counts, _tables
+    cdef set _heard
+
+    cpdef on_arrival(self, tuple neighbours, coordinates)
+    cpdef take_turn(self)
+    cpdef on_serve_ack(self, sensor)
+    cpdef on_table(self, sensor, neighbours)
+    cpdef on_numbernodes(self, sensor, count)
+    cpdef on_lost(self, int kind, sensors)
+    cdef _serve(self, sensors)
+    cdef _request(self, sensors)
+    cdef _move(self)
+
+
+@cython.locals(kind=int, place=Py_ssize_t)
+cpdef deliver_to_mule(Mule mule, tuple envelope)

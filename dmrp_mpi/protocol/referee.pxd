@@ -1,0 +1,15 @@
+cimport cython
+
+
+@cython.final
+cdef class Referee:
+    cdef object _strategy, _max_moves, _moves
+
+    cpdef ask(self, stop)
+    cpdef ask_more(self, stop, dict counts)
+    cpdef ask_again(self, stop, int times)
+    cpdef choose(self, stop, counts)
+    cdef _next_node(self, stop, choice)
+
+
+cdef _neighbours(stop, named)

@@ -1,0 +1,24 @@
+cimport cython
+
+from dmrp_mpi.protocol.sensor cimport Sensor
+
+cdef int MULE, SERVE_ACK, SERVED
+
+
+@cython.locals(again=list, lost=int)
+cpdef list worth_repeating(dict losses, nodes, int retries)
+
+@cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, near=long)
+cdef Py_ssize_t _place_of(long node, tuple neighbours) except -1
+
+
+@cython.no_gc
+cdef class RepeatingSensor(Sensor):
+    cdef int retries
+    cdef bytearray heard
+    cdef dict losses
+
+    @cython.locals(place=Py_ssize_t)
+    cpdef bint on_served(self, sender) except -1
+
+    cpdef on_lost(self, nodes, send)
