@@ -46,6 +46,18 @@ def test_the_tutorial(tmp_path):
 
 
 @needs_mpi
+def test_the_sensor_tutorials(tmp_path):
+    urgent, script, hearsay = blocks("docs/own-sensor.md", "python")
+    (tmp_path / "urgent.py").write_text(urgent)
+    (tmp_path / "hearsay.py").write_text(hearsay)
+    printed = succeed(None, sys.executable, "-c", script, cwd=tmp_path)
+    assert [printed] == blocks("docs/own-sensor.md", "text")
+    printed = shell(blocks("docs/own-sensor.md", "sh")[0], tmp_path)
+    plain, told, _ = map(int, re.findall(r"^moves +(\d+)", printed, re.MULTILINE))
+    assert told < plain / 2
+
+
+@needs_mpi
 def test_the_api_example_prints_the_same_alone_and_on_ranks():
     (script,) = blocks("docs/api.md", "python")
     alone = succeed(None, sys.executable, "-c", script)
@@ -59,6 +71,8 @@ def test_the_api_example_prints_the_same_alone_and_on_ranks():
     [
         ("optimum", {"best.json"}),
         ("sweeps", {"runs.jsonl", "summary.csv"}),
+        ("radio", {"spent.png"}),
+        ("fleets", {"fleet.png"}),
         ("traces", {"race.jsonl.gz", "race.png"}),
         ("pictures", {"route.png", "walk.gif", "best.pdf"}),
     ],

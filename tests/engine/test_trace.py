@@ -155,3 +155,25 @@ def test_any_damaged_value_gives_our_own_error_or_the_same_route(
         return
     assert list(result.route) == json.loads(lines[-1])["result"]["route"]
     assert result.seconds["protocol"] >= 0
+
+
+def test_a_failed_run_leaves_a_trace_that_fails_the_same_way(tmp_path):
+    trace = tmp_path / "failed.jsonl"
+    with pytest.raises(StrategyError) as first:
+        simulate("sparse", algorithm=mules.Raiser, trace=trace)
+    with pytest.raises(StrategyError) as second:
+        replay(trace, algorithm=mules.Raiser)
+    assert str(second.value) == str(first.value)
+    with pytest.raises(CheckError):
+        replay(trace, algorithm=mules.Greedy)
+
+
+def test_a_loss_that_the_radio_did_not_draw_is_found(tmp_path):
+    simulate("tiny", ack=True, loss=0.3, seed=1, trace=tmp_path / "lossy.jsonl")
+    lines = (tmp_path / "lossy.jsonl").read_text().splitlines(keepends=True)
+    lost = [place for place, line in enumerate(lines) if '"lost": true' in line]
+    assert len(lost) > 10
+    for place in lost:
+        edited = [*lines[:place], lines[place].replace(', "lost": true', ""), *lines[place + 1 :]]
+        with pytest.raises(CheckError, match=f"line {place + 1}: "):
+            replay_text(tmp_path, "".join(edited))
