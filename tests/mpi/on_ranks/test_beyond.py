@@ -48,7 +48,7 @@ def test_data_reaches_the_ranks_and_a_local_class_is_found():
         pass
 
     graph = nx.path_graph(7)
-    nx.set_node_attributes(graph, {node: node for node in graph}, "priority")
+    nx.set_node_attributes(graph, {node: node + 1 for node in graph}, "priority")
     network = Network.from_networkx(graph, base=3)
     assert simulate(network, sensor=Local, ack=True).route == (3, 4, 5, 4, 3, 2, 1, 2, 3)
 
