@@ -43,6 +43,7 @@ class Scene:
                 "its nodes, range or base differ"
             )
         self.network, self.result, self.failure = network, result, walk.failure
+        self.failed_mule = walk.failed_mule
         self._recorded = walk.stops
         routes = getattr(result, "routes", None) or [result.route]
         self.routes = [checks.nodes(route, network.nodes) for route in routes]

@@ -75,18 +75,18 @@ class Sheet:
         return self._mark_few(self.scene.dead, "dead", "X", mfc=INK, mec="white", mew=0.5)
 
     def mark_outcome(self) -> list[Line2D]:
-        """The sensors that were never served, or where a failed run left its mules."""
+        """The sensors that were never served, or where the mule was when its run failed."""
         scene = self.scene
         if scene.failure is None:
             return self._mark_few(scene.unserved, "unserved", "X", mfc=RED, mec="white", mew=0.5)
-        ends = [route[-1] for route in scene.routes]
+        end = scene.routes[scene.failed_mule][-1:]
         ring = {"ms": 17 * self.scale, "mfc": "none", "mec": RED, "mew": 2.2, "zorder": 8}
         waiting = {"ms": 1.15 * self.dot_size, "mfc": "white", "mec": RED, "zorder": 3}
         return [
             *self._mark_few(
                 scene.unserved, "not yet served", "o", mew=self.dot_size / 6, **waiting
             ),
-            self.mark(ends, "o", label="where the run failed", **ring),
+            self.mark(end, "o", label="where the run failed", **ring),
         ]
 
     def route_label(self, mule: int, alone: str) -> str | None:
@@ -139,6 +139,8 @@ class Sheet:
         room = np.multiply(self.axes.bbox.size, (1, 1 - below))
         half = room * ((self._high - self._low) / room).max() / 2
         middle, band = (self._low + self._high) / 2, 2 * half[1] * below / (1 - below)
+        if not self._is_own:  # The user's layout may yet widen the axes, if they are not too tall.
+            half[1] = (self._high - self._low)[1] / 2
         self.axes.update_datalim([middle - half - (0, band), middle + half])
         self.axes.autoscale_view()
 

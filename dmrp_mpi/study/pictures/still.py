@@ -158,7 +158,7 @@ def _arrivals(route: Any, short: bool) -> dict[int, list[str]]:
 
 def _marks_to_keep_clear(scene: Scene, axes: Axes, short: bool) -> list[Bbox]:
     """The crosses and shaded sensors, unless they are everywhere; the stops and the arrowheads."""
-    telling = [scene.dead, scene.unserved, range(scene.network.nodes if scene.shading else 0)]
+    telling = [scene.dead, scene.unserved, np.arange(scene.network.nodes if scene.shading else 0)]
     nodes = [node for each in telling if len(each) <= _MOST_KEPT_CLEAR for node in each]
     centres = list(axes.transData.transform(scene.points[nodes]))
     for route in scene.routes if short else []:

@@ -13,6 +13,8 @@ from PIL import Image
 from dmrp_mpi import Network, generate, plot, simulate, solve
 from dmrp_mpi.cli import main
 from dmrp_mpi.engine.history import StopRecord, Walk
+from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.protocol.algorithms import AlgNUM
 from dmrp_mpi.study.pictures.page import story
 from dmrp_mpi.study.pictures.plot import draw
 from dmrp_mpi.study.pictures.style import FLEET
@@ -252,6 +254,19 @@ def test_a_failed_run_opens_at_its_failure(path, show, capsys):
     assert page.inner_text("#stop h2") == "Stop 3 of 3"
     assert page.inner_text("#verdict") == "The run failed here."
     assert len(answers(page)) > 0
+
+
+def test_a_fleets_failure_is_laid_on_the_mule_that_failed(path, show):
+    class Fragile(AlgNUM):
+        def choose(self, stop, counts):
+            return -1 if stop.mule == 0 and stop.node == 1 else super().choose(stop, counts)
+
+    with pytest.raises(StrategyError, match="mule 0"):
+        simulate(LINE, algorithm=Fragile, mules=2, ack=True, plot=path)
+    page = show()
+    assert page.inner_text("#where") == "Mule 0, round 1, at b (index 1), first visit"
+    assert page.inner_text("#verdict") == "The run failed here."
+    assert ["This mule was here when the run failed."] in every_stop(page, "#verdict")
 
 
 def test_measured_links_show_their_chances(path, show):

@@ -26,6 +26,7 @@ from dmrp_mpi.study.pictures.animation import moments, timeline_of
 from dmrp_mpi.study.pictures.places import places_of
 from dmrp_mpi.study.pictures.plot import OURS, check_picture, plot
 from dmrp_mpi.study.pictures.scene import Scene
+from dmrp_mpi.study.pictures.still import draw_still
 from dmrp_mpi.study.pictures.style import FLEET, GREEN, mule_colour
 
 LINE = Network.from_positions([(x, 0) for x in range(5)], 1)
@@ -142,6 +143,13 @@ def test_a_failed_run_is_drawn_up_to_its_failure(tmp_path, suffix):
     else:
         with Image.open(path) as film:
             assert film.n_frames == len(moments(2))
+
+
+def test_a_fleets_failure_rings_the_mule_that_failed():
+    result = dataclasses.replace(run(LINE), routes=((0, 1), (0, 1, 2), (0,)))
+    axes = draw_still(Scene(Walk(LINE, result, None, "no", failed_mule=1))).axes[0]
+    [ring] = [line for line in axes.lines if line.get_label() == "where the run failed"]
+    assert ring.get_xydata().tolist() == [[2, 0]]
 
 
 def test_given_axes_are_drawn_on_in_the_users_own_style(tmp_path):

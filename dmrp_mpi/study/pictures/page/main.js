@@ -155,4 +155,4 @@ shade(story.data.colour);
 resize();
 new ResizeObserver(resize).observe(byId("view"));
 // A failure is what its page is opened for.
-player.go(story.failsAt(story.stops[story.last]) ? story.last : 0);
+player.go(story.failedStop?.step ?? 0);

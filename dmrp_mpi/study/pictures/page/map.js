@@ -144,7 +144,7 @@ class NetworkMap {
       if (mule !== stop.mule) pen.mule(at(story.placeOf(mule, stop.step)), mule.colour, 6);
     }
     pen.mule(at(placeBetween(stop, glide)), stop.mule.colour);
-    if (story.failsAt(stop)) pen.rings([at(stop.node)], 15, COLOURS.lost, 3);
+    if (stop === story.failedStop) pen.rings([at(stop.node)], 15, COLOURS.lost, 3);
   }
 
   #write(pen, stop, exchanges) {

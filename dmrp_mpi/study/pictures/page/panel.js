@@ -91,10 +91,11 @@ class Panel {
   #verdict(stop, exchanges) {
     const say = (tone, ...words) => element("p", { id: "verdict", className: `verdict ${tone}` }, words);
     if (!stop.to) {
-      if (this.story.failsAt(stop)) return say("lost", "The run failed here.");
+      if (stop === this.story.failedStop) return say("lost", "The run failed here.");
+      if (this.story.data.failure !== null) return say("", "This mule was here when the run failed.");
       return say("", this.story.isFleet ? "This mule's walk ends." : "The walk ends.");
     }
-    const failure = this.story.failsAt(stop) && " Then the run failed.";
+    const failure = stop === this.story.failedStop && " Then the run failed.";
     if (stop.to === stop.node) return say("", "Waited a round.", failure);
     const isBack = stop.to.visits.some((visit) => visit.mule === stop.mule && visit.step < stop.step);
     const went = [isBack ? "Went back to " : "Went to ", this.#chip(stop.to)];

@@ -20,6 +20,7 @@ class Story {
     this.isFleet = this.mules.length > 1;
     this.stops = data.stops.map((stop, step) => this.#follow(stop, step));
     this.last = this.stops.length - 1;
+    this.failedStop = data.failure !== null && data.isWhole ? this.mules[data.failedMule].stops.at(-1) : null;
     this.#countServed();
     this.events = [
       ["moves on a stale answer", "stale", (stop) => stop.isMisled],
@@ -77,10 +78,6 @@ class Story {
   placeOf(mule, step) {
     const latest = mule.stops[this.stopsBefore(mule, step) - 1];
     return latest ? (latest.to ?? latest.node) : this.base;
-  }
-
-  failsAt(stop) {
-    return this.data.failure !== null && this.data.isWhole && stop.step === this.last;
   }
 
   // One entry for each node that the mule dealt with at a stop, the highest answer first, and plain zeros last.

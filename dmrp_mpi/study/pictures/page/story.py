@@ -42,6 +42,7 @@ def story_of(scene: Scene) -> Json:
         "facts": scene.facts(),
         "settings": scene.settings(),
         "failure": scene.failure,
+        "failedMule": scene.failed_mule,
         "isRecorded": scene.is_recorded,
         "isWhole": is_whole,
         "living": scene.network.nodes - 1 - len(scene.dead),
@@ -122,18 +123,21 @@ def _heard(record: StopRecord) -> dict[str, list[Any]]:
         for node, truth in record.true_counts.items()
         if record.counts.get(node, truth) != truth and node not in record.silent
     }
+    losses = sorted(Counter(record.lost).items(), key=lambda loss: loss[0][1])
     heard: dict[str, list[Any]] = {
         "counts": _pairs(record.counts),
         "truths": _pairs(stale),
         "tables": _pairs(record.tables),
         "silent": sorted(record.silent),
-        "lost": [[node, kind, times] for (kind, node), times in Counter(record.lost).items()],
+        "lost": [[node, kind, times] for (kind, node), times in losses],
     }
     return {name: entries for name, entries in heard.items() if entries}
 
 
 def _pairs(numbers: Mapping[int, int]) -> list[tuple[int, int | str]]:
-    return [(node, n if n < _EXACT_IN_JAVASCRIPT else str(n)) for node, n in numbers.items()]
+    """Sorted, so that a page does not depend on which rank answered first."""
+    pairs = sorted(numbers.items())
+    return [(node, n if n < _EXACT_IN_JAVASCRIPT else str(n)) for node, n in pairs]
 
 
 def _nodes_of(record: StopRecord) -> set[int]:
