@@ -1,6 +1,7 @@
 """The figures of docs/performance.md. Contenders run in turn, and are compared by medians."""
 
 import argparse
+import compileall
 import json
 import statistics
 import subprocess
@@ -9,11 +10,12 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from launching import DMRP, json_from, on_ranks
-from simpy_model import Model
+from peers import PEERS
 
 import dmrp_mpi
 
@@ -38,46 +40,113 @@ def wall_seconds(command: list[str]) -> float:
     return time.perf_counter() - began
 
 
+def versions(arguments: argparse.Namespace, scratch: Path) -> dict[str, list[str]]:
+    """The command of this checkout as it is, as plain Python, and of an earlier commit."""
+    commands = {"ours": DMRP, "plain": ["env", "DMRP_COMPILED=0", *DMRP]}
+    folder = scratch / "earlier"
+    if not folder.exists():
+        archive = ["git", "-C", str(Path(__file__).parents[1]), "archive", arguments.earlier]
+        done = subprocess.run(archive, capture_output=True, check=False)
+        if done.returncode:
+            print(f"git has no commit {arguments.earlier} here, so it is left out", file=sys.stderr)
+            return commands
+        folder.mkdir()
+        subprocess.run(["tar", "-xC", str(folder)], input=done.stdout, check=True)
+        compileall.compile_dir(folder / "dmrp_mpi", quiet=1)
+    return commands | {"earlier": ["env", f"PYTHONPATH={folder}", DMRP[0], "-P", *DMRP[1:]]}
+
+
+def generated(nodes: int, scratch: Path) -> str:
+    path = str(scratch / f"{nodes}.csv")
+    options = ["--nodes", str(nodes), "--degree", "22", "--seed", "1"]
+    wall_seconds([*DMRP, "generate", *options, "--out", path])
+    return path
+
+
+def cost_of(command: list[str], work: set[tuple[int, int]]) -> float:
+    """Seconds a message. `work` gathers what was done, which must be the same for all."""
+    run = json_from(command, statuses=(0, 3))  # On a bad radio some sensors can be missed.
+    if "route" in run:
+        run |= {"seconds": run["seconds"]["protocol"], "messages": run["messages"]["total"]}
+    return checked_cost(run, work)
+
+
+def checked_cost(run: Mapping[str, Any], work: set[tuple[int, int]]) -> float:
+    work.add((run["moves"], run["messages"]))
+    if len(work) > 1:
+        sys.exit(f"the contenders made different moves or messages: {work}")
+    return float(run["seconds"] / run["messages"])
+
+
 def messages(arguments: argparse.Namespace, scratch: Path) -> None:
     network = dmrp_mpi.load(arguments.instance)
     tables = [network.neighbours(node).tolist() for node in range(network.nodes)]
-    right = dmrp_mpi.simulate(network, ack=True)
-
-    def cost(run: Mapping[str, Any]) -> float:
-        if (run["moves"], run["messages"]) != (right.moves, right.messages["total"]):
-            sys.exit(f"a contender did different work: {run}")
-        return float(run["seconds"] / run["messages"])
-
-    def ours(ranks: int, mode: str) -> float:
-        run = json_from([*on_ranks(ranks), *DMRP, arguments.instance, mode, "--json"])
-        seconds, total = run["seconds"]["protocol"], run["messages"]["total"]
-        run |= {"seconds": seconds, "messages": total}
-        return cost(run) if mode == "--ack" else float(seconds / total)
-
-    def baseline(ranks: int) -> float:
-        return cost(json_from([*on_ranks(ranks), str(arguments.baseline), str(table_file)]))
-
     table_file = scratch / "tables.txt"
     rows = [[len(tables)], *([len(table), *table] for table in tables)]
     table_file.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
-    contenders: dict[str, Callable[[], float]] = {}
-    for ranks in (1, 3, 9):
-        contenders[f"ours on {ranks}"] = partial(ours, ranks, "--ack")
-        if arguments.baseline:
-            contenders[f"baseline on {ranks}"] = partial(baseline, ranks)
-    contenders["ours on 1, no ACKs"] = partial(ours, 1, "--no-ack")
-    contenders["SimPy"] = lambda: cost(Model(tables, network.base).run())
+
+    work: set[tuple[int, int]] = set()
+    commands = {"ours": [*DMRP, arguments.instance, "--ack", "--json"]}
+    if arguments.baseline:
+        commands["baseline"] = [str(arguments.baseline), str(table_file)]
+    contenders: dict[str, Callable[[], float]] = {
+        f"{name} on {ranks}": partial(cost_of, on_ranks(ranks) + command, work)
+        for ranks in (1, 3, 9)
+        for name, command in commands.items()
+    }
     costs = medians(contenders, arguments.repeats)
-    print(f"{network.name}, {right.messages['total']} messages with ACKs, protocol time:")
+    for name, peer in PEERS.items():
+        if find_spec(name):  # Once, as they take a hundred times as long.
+            costs[f"{name} on 1"] = checked_cost(peer(tables, network.base), work)
+    print(f"{network.name}, {work.pop()[1]} messages with ACKs, protocol time:")
     for name, seconds in costs.items():
-        print(
-            f"  {name:<20}{seconds * 1e9:9.1f} ns a message {1e-6 / seconds:8.2f} million a second"
-        )
-    ratios = [("SimPy", "ours on 1"), ("ours on 1, no ACKs", "baseline on 1")]
-    ratios += [(f"ours on {ranks}", f"baseline on {ranks}") for ranks in (1, 3, 9)]
-    for above, below in ratios:
-        if below in costs:
-            print(f"  {above} / {below} = {costs[above] / costs[below]:.3g}")
+        ours = costs[f"ours on {name.split()[-1]}"]
+        print(f"  {name:<16}{seconds * 1e9:9.1f} ns a message, ours / this = {ours / seconds:.3g}")
+
+
+def mules(arguments: argparse.Namespace, scratch: Path) -> None:
+    commands, field = versions(arguments, scratch), generated(10_000, scratch)
+    runs = [[arguments.instance, "--ack"], [arguments.instance], [field, "--ack"], [field]]
+    runs += [[field, "--ack", "--algorithm", name] for name in ("ch", "scout")]
+    print(f"One process, ns a message of protocol time. `earlier` is {arguments.earlier}:")
+    for run in runs:
+        work: set[tuple[int, int]] = set()
+        options = [*run, "--seed", "1", "--json"]
+        contenders = {
+            name: partial(cost_of, command + options, work) for name, command in commands.items()
+        }
+        if run[0] == field:
+            contenders["lossy"] = partial(cost_of, [*DMRP, *options, "--loss", "0.1"], set())
+        costs = medians(contenders, arguments.repeats)
+        figures = [f"{name} {seconds * 1e9:.1f}" for name, seconds in costs.items()]
+        figures += [
+            f"{above} / {below} = {costs[above] / costs[below]:.2f}"
+            for above, below in (("earlier", "ours"), ("plain", "earlier"), ("lossy", "ours"))
+            if {above, below} <= costs.keys()
+        ]
+        print(f"  {' '.join([Path(run[0]).name, *run[1:]])}\n    {', '.join(figures)}")
+
+
+def whole(arguments: argparse.Namespace, scratch: Path) -> None:
+    def wall(command: list[str]) -> float:
+        out.unlink(missing_ok=True)
+        return wall_seconds(command)
+
+    out = scratch / "small.jsonl"
+    jobs = {
+        "--help": ["--help"],
+        "tiny": ["tiny"],
+        f"{arguments.instance} --ack": [arguments.instance, "--ack"],
+        "100,000 nodes --ack": [generated(100_000, scratch), "--ack"],
+        "1,000 runs of field100": ["sweep", "field100", "--runs=1000", "--jobs=1", f"--out={out}"],
+    }
+    print(f"Whole commands, seconds. `earlier` is {arguments.earlier}:")
+    for title, job in jobs.items():
+        each = {
+            name: partial(wall, run + job) for name, run in versions(arguments, scratch).items()
+        }
+        times = medians(each, arguments.repeats).items()
+        print(f"  {title:<26}{', '.join(f'{name} {seconds:.3f}' for name, seconds in times)}")
 
 
 def start(arguments: argparse.Namespace, scratch: Path) -> None:
@@ -109,8 +178,7 @@ def scale(arguments: argparse.Namespace, scratch: Path) -> None:
     print("Degree 22, with ACKs, on 2 ranks:")
     sizes = (10_000, 1_000_000)
     for nodes in sizes:
-        options = ["--nodes", str(nodes), "--degree", "22", "--seed", "1"]
-        wall_seconds([*DMRP, "generate", *options, "--out", str(scratch / f"{nodes}.csv")])
+        generated(nodes, scratch)
     small, large = medians({str(n): partial(run, n) for n in sizes}, arguments.repeats).values()
     print(f"  a message: {large * 1e9:.0f} ns / {small * 1e9:.0f} ns = {large / small:.2f}")
 
@@ -134,10 +202,11 @@ def sweep(arguments: argparse.Namespace, scratch: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (messages, start, scale, sweep)}
+    parts = {part.__name__: part for part in (messages, mules, whole, start, scale, sweep)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=parts, default=["messages"])
+    parser.add_argument("--parts", nargs="+", choices=parts, default=["messages", "mules"])
     parser.add_argument("--instance", default="dsj1000", help="a name, or a file with its range")
+    parser.add_argument("--earlier", default="abea479", help="the commit to compare with")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument(
         "--baseline", type=lambda name: Path(name).resolve(), help="an MPI program to compare with"

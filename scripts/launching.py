@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import sys
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,10 @@ def on_ranks(ranks: int) -> list[str]:
     return [*shlex.split(os.environ.get("MPIEXEC", default)), "-n", str(ranks)] * (ranks > 1)
 
 
-def json_from(command: list[str], status: int = 0, timeout: float | None = None) -> Any:
+def json_from(
+    command: list[str], statuses: Container[int] = (0,), timeout: float | None = None
+) -> Any:
     done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, check=False)
-    if done.returncode != status:
+    if done.returncode not in statuses:
         sys.exit(f"{shlex.join(command)} ended with status {done.returncode}:\n{done.stderr}")
     return json.loads(done.stdout)

@@ -7,7 +7,7 @@ from launching import DMRP, json_from, on_ranks
 
 
 def run(ranks: int, *arguments: str, status: int = 0) -> Any:
-    return json_from([*on_ranks(ranks), *DMRP, *arguments, "--json"], status, timeout=120)
+    return json_from([*on_ranks(ranks), *DMRP, *arguments, "--json"], [status], timeout=120)
 
 
 def check(claim: str, holds: bool) -> None:
