@@ -47,6 +47,12 @@ def distinct_pairs(pairs: NDArray[np.integer]) -> Pairs:
     return np.column_stack([keys >> 32, keys]).astype(np.int32)
 
 
+def pairs_among(pairs: Pairs, kept: NDArray[np.bool_]) -> Pairs:
+    """The edges between the nodes that are kept, which are numbered anew."""
+    index = np.cumsum(kept, dtype=np.int32) - 1
+    return index[pairs[kept[pairs].all(axis=1)]]
+
+
 def pieces(nodes: int, pairs: Pairs) -> NDArray[np.int32]:
     """For each node, the lowest node that it is connected to.
 

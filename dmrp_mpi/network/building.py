@@ -1,7 +1,7 @@
 """From the nodes that were read to a network: which are linked, and which stay."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from dmrp_mpi.network.geometry import Space
 from dmrp_mpi.network.links import Links
 from dmrp_mpi.network.network import Network, amended
 from dmrp_mpi.network.proximity import count_within, pairs_within, smallest_range
+from dmrp_mpi.network.readers.doubts import strays
 from dmrp_mpi.network.readers.sites import Sites, listed, shown
 
 
@@ -28,7 +29,7 @@ def build(sites: Sites, name: str, linking: Linking) -> Network:
     reading: dict[str, Any] = {}
     reach = linking.range
     if reach and sites.positions is None:
-        sites.warnings.append("the file gives edges and no positions, so --range plays no part")
+        sites.warnings.append("it is read as edges, with no positions, so --range plays no part")
         reach = None
     if links := linking.links:
         sites.pairs, sites.range = links.pairs(), None
@@ -37,9 +38,12 @@ def build(sites: Sites, name: str, linking: Linking) -> Network:
         sites.warnings.append(f"--range replaces the file's own {len(sites.pairs):,} edges")
         sites.pairs = None
     if sites.pairs is None:
-        reach = reach or sites.range or _ask_for_range(sites)
+        reach = reach or sites.range
     if linking.skip_unreachable:
         reading |= {"skip_unreachable": True, "unreachable": _drop_unreachable(sites, reach)}
+    sites.doubts += strays(sites)
+    if sites.pairs is None and reach is None:
+        _ask_for_range(sites)
     try:
         if sites.pairs is not None:
             network = _with_edges(sites, sites.pairs, name, links)
@@ -67,7 +71,7 @@ def _space(sites: Sites) -> Space:
     return Space(sites.placed(), sites.geographic, sites.heights)
 
 
-def _ask_for_range(sites: Sites) -> float:
+def _ask_for_range(sites: Sites) -> NoReturn:
     raise InputError(
         "the file gives no range: add --range R, or --range auto for the smallest that connects "
         f"the network, which is {smallest_range(_space(sites))}{' m' if sites.geographic else ''}"

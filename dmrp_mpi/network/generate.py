@@ -3,7 +3,10 @@
 import logging
 import math
 import os
+import re
 from collections.abc import Callable
+from itertools import chain
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -20,6 +23,8 @@ from dmrp_mpi.network.proximity import count_edges, kd_tree, pairs_within
 
 _log = logging.getLogger(__name__)
 
+_HEADER = "id,x,y,range\n"
+_ROW = re.compile(r"(\d+),(\d+\.\d{1,3}),(\d+\.\d{1,3}),(\d+\.\d+\n)")
 _RANGE = 10.0
 _DECIMALS = 3
 # A link this share of the range still holds once the coordinates are rounded.
@@ -79,9 +84,28 @@ def write_csv(network: Network, path: str | os.PathLike[str]) -> None:
     """Write a generated field. The range ends every row, so a cut-off last row shows."""
     assert network.positions is not None
     x, y = network.positions.T.tolist()
-    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        file.write("id,x,y,range\n")
+    with (
+        atomic_path(path, _is_generated) as scratch,
+        scratch.open("w", encoding="utf-8", newline="") as file,
+    ):
+        file.write(_HEADER)
         file.writelines(map(f"{{}},{{}},{{}},{network.range}\n".format, network.ids, x, y))
+
+
+def _is_generated(path: Path) -> bool:
+    """Whether `write_csv` wrote every line. A survey may well have the same header."""
+    with path.open(encoding="ascii", errors="replace", newline="") as file:
+        if file.readline(len(_HEADER)) != _HEADER or not (first := file.readline(100)):
+            return False
+        reach = first.rpartition(",")[2]
+        rows = map(_ROW.fullmatch, chain([first], file))
+        least_x = least_y = False
+        for node, row in enumerate(rows):
+            if row is None or row[1] != str(node) or row[4] != reach:
+                return False
+            least_x, least_y = least_x or row[2] == "0.0", least_y or row[3] == "0.0"
+        is_grid = first.startswith("0,0.0,0.0,")
+        return least_x and least_y and (is_grid or reach == f"{_RANGE}\n")
 
 
 def _uniform(nodes: int, random: np.random.Generator) -> Points:

@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.adjacency import Pairs
-from dmrp_mpi.network.readers import faults_in, read_link_rows
-from dmrp_mpi.network.readers.probabilities import probabilities
+from dmrp_mpi.network.readers import faults_in
+from dmrp_mpi.network.readers.numbers import rough_value
+from dmrp_mpi.network.readers.probabilities import link_rows, probabilities
 from dmrp_mpi.network.readers.sites import Choices, listed
+from dmrp_mpi.network.readers.source import Source
+from dmrp_mpi.network.readers.unpacking import read_bytes
 
 _log = logging.getLogger(__name__)
 
@@ -24,11 +27,12 @@ class Links:
         self.path, self.name, self.min_pdr = path, Path(path).name, min_pdr
         self._index = {name: node for node, name in enumerate(ids)}
         with faults_in(path):
-            rows = read_link_rows(path, choices)
+            rows = link_rows(Source(read_bytes(path), choices.encoding), choices)
+            named = list(dict.fromkeys([*rows.sources, *rows.targets]))
+            self._accept_floats(named)
             starts, ends = self._nodes(rows.sources), self._nodes(rows.targets)
             known = (starts >= 0) & (ends >= 0)
             used = known & (starts != ends)
-            named = list(dict.fromkeys([*rows.sources, *rows.targets]))
             if not used.any():
                 raise InputError(
                     f"it shares no pair of ids with the network: it names {listed(named)}, "
@@ -63,6 +67,13 @@ class Links:
         """For a neighbour table over some of the nodes."""
         nodes = self._nodes(ids)
         return self._chance(np.repeat(nodes, np.diff(offsets)), nodes[targets])
+
+    def _accept_floats(self, named: Sequence[str]) -> None:
+        """NumPy and pandas write node 7 as 7.0, or as 7.000e+00."""
+        for name in named:
+            value = rough_value(name) if "." in name and name not in self._index else None
+            if value is not None and value.is_integer() and str(int(value)) in self._index:
+                self._index[name] = self._index[str(int(value))]
 
     def _nodes(self, ids: Sequence[str]) -> NDArray[np.int64]:
         return np.fromiter(map(self._index.get, ids, repeat(-1)), np.int64, len(ids))

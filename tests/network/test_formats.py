@@ -85,7 +85,7 @@ def test_a_tsplib_depot_is_the_base(read):
 )
 def test_a_fault_is_named_with_its_line(read, content, message):
     with pytest.raises(InputError, match=message):
-        read(content)
+        read(content, range=None)
 
 
 def network_or_refusal(content, choices):

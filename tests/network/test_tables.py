@@ -155,7 +155,7 @@ def test_columns_are_found(read, content, ids, positions):
         ("", "empty"),
         ("\ufeff \r\n", "empty"),
         ("just some words\n", "no coordinates found"),
-        ('{"x": 1, "y": 2}', "JSON"),
+        ('{"x": 1, "y": 2', "line 1: the JSON is broken"),
         (bytes(range(256)) * 4, "binary"),
         (b"PK\x03\x04abc", "save the table as CSV"),
         (CLEAN.encode("utf-16")[:-1], "line 4: the text is not valid utf-16"),

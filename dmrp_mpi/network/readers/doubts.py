@@ -1,26 +1,71 @@
 """Positions that can be used, but may not be what their author meant."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dmrp_mpi.network.geometry import off_the_globe
-from dmrp_mpi.network.readers.sites import Sites
+from dmrp_mpi.network.geometry import Points, Space, off_the_globe
+from dmrp_mpi.network.readers.sites import Sites, listed
+
+_LEAST_NODES = 4
+_FAR = 10  # times as far from the middle as any of the others
+_MOST_STRAYS = 0.3
+_NODES_SAMPLED = 10_000
 
 
-def degrees_hint(sites: Sites) -> list[str]:
-    """Degrees fit the globe, have several decimals, and seldom start near zero."""
-    points = sites.positions
-    if points is None or not sites.may_be_degrees or sites.range:
+def degree_orders(points: Points, *, surely: bool = False) -> list[str]:
+    """The orders in which the numbers look like degrees.
+
+    Degrees fit the globe, have several decimals, and seldom start near zero.
+    """
+    points = points[points.any(axis=1)]  # 0, 0 stands for no fix
+    orders = {"latlon": points[:, ::-1], "lonlat": points}
+    fitting = [order for order, places in orders.items() if not off_the_globe(places).any()]
+    if not fitting or not len(points):
         return []
     sizes = np.abs(points)
     spans = np.ptp(sizes, axis=0)
-    if np.array_equal(points.round(2 if spans.max() > 2 else 0), points):
+    if np.array_equal(points.round(2 if surely or spans.max() > 2 else 0), points):
         return []
-    far_from_zero = (sizes.min(axis=0) > np.maximum(spans, 1)).any()
-    orders = {"latlon": points[:, ::-1], "lonlat": points}
-    fitting = [order for order, places in orders.items() if not off_the_globe(places).any()]
-    if not (far_from_zero and fitting):
+    return (
+        fitting if (sizes.min(axis=0) > np.maximum(spans, 1) * (2 if surely else 1)).any() else []
+    )
+
+
+def degrees_hint(sites: Sites) -> list[str]:
+    if sites.positions is None or not sites.may_be_degrees or sites.range:
+        return []
+    if not (orders := degree_orders(sites.positions)):
         return []
     return [
         "the coordinates look like degrees: "
-        f"if they are, give --geographic {' or '.join(fitting)}, and the range in metres"
+        f"if they are, give --geographic {' or '.join(orders)}, and the range in metres"
     ]
+
+
+def strays(sites: Sites) -> list[str]:
+    """Warnings of nodes that lie far from all the others."""
+    if sites.positions is None:
+        return []
+    far = _far_nodes(Space(sites.positions, sites.geographic).points)
+    at_zero = np.asarray(~sites.positions.any(axis=1))
+    if sites.geographic and at_zero.any() and not at_zero.all():
+        far |= at_zero & (np.abs(sites.positions[~at_zero]).max(axis=1).min() > 1)
+    nodes = np.flatnonzero(far).tolist()
+    if not nodes:
+        return []
+    no_fix = ", which is how GPS says that it has no fix" * bool(at_zero[nodes[0]])
+    return [
+        f"{listed([sites.name(node) for node in nodes])} {'lie' if nodes[1:] else 'lies'} far from "
+        f"all the other nodes, {'the first ' if nodes[1:] else ''}"
+        f"at {sites.place(nodes[0])}{no_fix}"
+    ]
+
+
+def _far_nodes(points: Points) -> NDArray[np.bool_]:
+    """Those past the first wide gap in the nodes' distances from their middle."""
+    sample = np.sort(points[:: len(points) // _NODES_SAMPLED + 1], axis=0)
+    away = points - sample[len(sample) // 2]
+    squares = np.einsum("ij,ij->i", away, away)
+    outer = np.sort(squares)[max(int(len(points) * (1 - _MOST_STRAYS)), _LEAST_NODES - 1) - 1 :]
+    gaps = np.flatnonzero((outer[1:] > _FAR**2 * outer[:-1]) & (outer[:-1] > 0))
+    return np.asarray(squares > (outer[gaps[0]] if len(gaps) else np.inf))

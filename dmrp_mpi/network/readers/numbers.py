@@ -1,11 +1,14 @@
 """Numbers as people write them. One decimal mark holds for all the columns read together."""
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dmrp_mpi.network.readers import angles
 from dmrp_mpi.network.readers.sites import LineError, shown
 
 # Typographic minus signs and spaces, and full-width forms, as plain ones.
@@ -25,15 +28,47 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 _FORMS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", ".")}
 _AS_PYTHON = {"point": str.maketrans("", "", ", "), "comma": str.maketrans(",", ".", ". ")}
 _THOUSANDS = {"point": ",", "comma": "."}
+_LONGEST_NUMBER = 100
+DECIMAL_COMMA = "numbers have a decimal comma"
 _ADVICE = "give --decimal point or --decimal comma"
 
-_PART = r"([0-9]+(?:[.,][0-9]+)?)"
-_ANGLE = re.compile(
-    rf"([NSEW+-]?) *{_PART} *(?:[°º] *(?:{_PART}[ \u2032]*(?:(?<![0-9]){_PART}[ \u2033\"]*)?)?)?"
-    r"([NSEW]?)"
-)
-_LONGEST_ANGLE = 40
-_HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+_GAP = re.compile(r"\W*|#?n/?a|nan|null|none|missing|unknown|#nv|#.*[!?]", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
+
+
+class GapError(LineError):
+    """A cell that should hold a number holds none."""
+
+    def __init__(self, line: int, column: str, cell: str) -> None:
+        cause = f"{shown(cell)}, not a finite number" if _plain(cell) else "missing"
+        super().__init__(line, f"{column} is {cause}")
+        self.column = column
+
+
+def is_gap(cell: str) -> bool:
+    """Whether the cell is empty, or says so as people and spreadsheets do."""
+    return _GAP.fullmatch(cell.strip()) is not None
+
+
+def lacks_number(cell: str) -> bool:
+    return not _DIGIT.search(cell) or is_gap(cell)
+
+
+def rough_value(cell: str) -> float | None:
+    """A cell's value, when its decimal mark is not yet known. It helps to judge a column."""
+    for text in (cell, _plain(cell).replace(",", ".")):
+        with suppress(ValueError):
+            return value if math.isfinite(value := float(text)) else None
+    return None
+
+
+def as_number(cell: str, mark: str) -> int | float | None:
+    text = _plain(cell)
+    if len(text) > _LONGEST_NUMBER or not _FORMS[mark].fullmatch(text):
+        return None
+    text = text.translate(_AS_PYTHON[mark])
+    value = int(text) if text.lstrip("+-").isdecimal() else float(text)
+    return value if math.isfinite(value) else None
 
 
 def is_number(cell: str) -> bool:
@@ -41,9 +76,7 @@ def is_number(cell: str) -> bool:
     text = _plain(cell)
     if text.endswith(","):
         return False
-    return any(form.fullmatch(text) for form in _FORMS.values()) or (
-        "°" in text and any(_degrees(text, axis) is not None for axis in _HEMISPHERES)
-    )
+    return any(form.fullmatch(text) for form in _FORMS.values()) or angles.is_angle(text)
 
 
 def parse_columns(
@@ -68,11 +101,11 @@ def parse_columns(
             [_parse_column(name, texts[name], columns[name], lines, mark) for name in columns]
         )
         if mark == "comma":
-            notes.append("numbers have a decimal comma")
+            notes.append(DECIMAL_COMMA)
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
         name = list(columns)[column]
-        raise LineError(lines[row], f"{name} is {shown(columns[name][row])}, not a finite number")
+        raise _no_number(lines[row], name, columns[name][row], "finite number")
     return values, notes
 
 
@@ -112,29 +145,18 @@ def _plain(cell: str) -> str:
 
 
 def _tidy_column(name: str, cells: Sequence[str]) -> Sequence[str]:
-    if not re.search(r"[^0-9.,eE+-]", "".join(cells)):
+    if not re.search(r"[^0-9.,e+-]|[0-9]-", "".join(cells)):
         return cells
     texts = list(map(_plain, cells))
-    if name not in _HEMISPHERES:
+    if name not in angles.HEMISPHERES:
         return texts
     comma = "," in "".join(texts)
     for row, text in enumerate(texts):
-        if re.search("[°ºNSEW]", text) and (angle := _degrees(text, name)) is not None:
+        is_plain = any(form.fullmatch(text) for form in _FORMS.values())
+        if not is_plain and (angle := angles.degrees(text, name)) is not None:
             # Scientific notation, so that its mark cannot be taken for a thousands separator.
             texts[row] = f"{angle:.17e}".replace(".", "," if comma else ".")
     return texts
-
-
-def _degrees(text: str, axis: str) -> float | None:
-    match = _ANGLE.fullmatch(text) if len(text) <= _LONGEST_ANGLE else None
-    if match is None:
-        return None
-    before, *parts, after = match.groups()
-    whole, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
-    sign = before + after
-    if len(sign) > 1 or sign not in f"+-{_HEMISPHERES[axis]}" or max(minutes, seconds) >= 60:
-        return None
-    return (whole + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", "S", "W") else 1)
 
 
 def _decimal_mark(
@@ -186,9 +208,13 @@ def _parse_column(
     name: str, texts: Sequence[str], cells: Sequence[str], lines: Sequence[int], mark: str
 ) -> NDArray[np.float64]:
     for row, match in enumerate(map(_FORMS[mark].fullmatch, texts)):
-        if not texts[row]:
-            raise LineError(lines[row], f"{name} is missing")
         if match is None:
             kind = f"number with a decimal {mark}" if is_number(texts[row]) else "finite number"
-            raise LineError(lines[row], f"{name} is {shown(cells[row])}, not a {kind}")
+            raise _no_number(lines[row], name, cells[row], kind)
     return np.fromiter(map(float, "\n".join(texts).translate(_AS_PYTHON[mark]).split()), np.float64)
+
+
+def _no_number(line: int, name: str, cell: str, kind: str) -> LineError:
+    if lacks_number(cell):
+        return GapError(line, name, cell)
+    return LineError(line, f"{name} is {shown(cell)}, not a {kind}")

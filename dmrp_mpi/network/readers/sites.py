@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
@@ -11,18 +13,44 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.adjacency import Pairs
+from dmrp_mpi.network import checks
+from dmrp_mpi.network.adjacency import Pairs, pairs_among
 from dmrp_mpi.network.geometry import Points
 
 _IDS_SHOWN = 5
 
 
 class LineError(InputError):
-    """A fault at a line of the file, counted from 1."""
+    """A fault at a line of the file, counted from 1. Line 0 is the file as a whole."""
 
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(cause)
         self.line = line
+
+
+@contextmanager
+def counted_in(unit: str) -> Iterator[None]:
+    """For a format whose nodes are not lines: its faults name, say, record 3."""
+    try:
+        yield
+    except LineError as error:
+        cause = f"line {error.line}: {error}" if error.line else str(error)
+        raise InputError(re.sub(r"\bline(?= \d)", unit, cause)) from None
+
+
+@contextmanager
+def library_faults(kind: str) -> Iterator[None]:
+    """A library's parser raises errors of many classes at a broken file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except RecursionError:
+        raise InputError("it is nested too deeply") from None
+    except Exception as error:
+        cause = shown(str(error), 120) if str(error) else type(error).__name__
+        raise InputError(f"the {kind} is broken: {cause}") from None
 
 
 @dataclass(frozen=True)
@@ -54,7 +82,8 @@ class Sites:
     geographic: bool = False
     heights: Points | None = None
     pairs: Pairs | None = None  # the edges, if the file gives them
-    data: list[dict[str, Any]] | None = None
+    data: list[dict[str, Any]] | None = None  # read only with `Choices.wants_data`
+    has_data: bool = False
     unplaced: list[str] | None = None  # the ids that --skip-unplaced dropped
     sources: tuple[str, ...] = ()
     data_source: Callable[[], Mapping[str, dict[str, Any]]] | None = None
@@ -74,18 +103,30 @@ class Sites:
 
     def keep(self, kept: NDArray[np.bool_]) -> list[str]:
         """Drop the other nodes, and give their ids. Those that stay keep theirs."""
-        names, index = self.names(), np.cumsum(kept, dtype=np.int32) - 1
+        names = self.names()
         self.ids, self.lines = list(compress(names, kept)), list(compress(self.lines, kept))
-        self.base = int(index[self.base]) if kept[self.base] else 0
+        self.base = int(kept[: self.base].sum()) if kept[self.base] else 0
         if self.positions is not None:
             self.positions = self.positions[kept]
         if self.heights is not None:
             self.heights = self.heights[kept]
         if self.pairs is not None:
-            self.pairs = index[self.pairs[kept[self.pairs].all(axis=1)]]
+            self.pairs = pairs_among(self.pairs, kept)
         if self.data is not None:
             self.data = list(compress(self.data, kept))
         return list(compress(names, ~kept))
+
+    def check_positions(self) -> None:
+        wrong, rule = checks.misplaced(self.placed(), self.geographic)
+        if wrong is not None:
+            raise LineError(self.lines[wrong], f"the node is at {self.place(wrong)}, but {rule}")
+
+    def place(self, node: int) -> str:
+        x, y = self.placed()[node]
+        return f"longitude {x:.9g}, latitude {y:.9g}" if self.geographic else f"({x:.9g}, {y:.9g})"
+
+    def name(self, node: int) -> str:
+        return self.ids[node] if self.ids else str(node)
 
     def declare_degrees(self, order: str) -> None:
         first, second = "longitude", "latitude"
@@ -96,10 +137,10 @@ class Sites:
         self.notes.append(f"x is {first} and y is {second}, so lengths are in metres")
 
 
-def shown(text: str) -> str:
+def shown(text: str, longest: int = 40) -> str:
     """A piece of the file, short and safe enough for a message."""
     text = text.strip()
-    return repr(text if len(text) <= 40 else f"{text[:37]}...")
+    return repr(text if len(text) <= longest else f"{text[: longest - 3]}...")
 
 
 def listed(ids: Sequence[str]) -> str:
@@ -123,7 +164,8 @@ def check_ids(ids: Sequence[str], lines: Sequence[int], advice: str = "") -> Non
     for name, line in zip(ids, lines, strict=True):
         if not name:
             raise LineError(line, f"the id is missing{advice}")
-        if first_seen.setdefault(name, line) != line:
+        if name in first_seen:
             raise LineError(
                 line, f"the id {shown(name)} is repeated from line {first_seen[name]}{advice}"
             )
+        first_seen[name] = line

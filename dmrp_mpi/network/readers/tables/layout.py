@@ -1,25 +1,25 @@
 """Finding a table in a file: its separator, its header, and where its rows start."""
 
-import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.readers import names
-from dmrp_mpi.network.readers.numbers import is_number
-from dmrp_mpi.network.readers.rows import SEPARATORS, SPACES, is_blank, is_comment, split
-from dmrp_mpi.network.readers.sites import LineError, shown
+from dmrp_mpi.network.readers.numbers import is_gap, is_number
+from dmrp_mpi.network.readers.sites import Choices, LineError, shown
+from dmrp_mpi.network.readers.tables import headers, names
+from dmrp_mpi.network.readers.tables.rows import (
+    SEPARATORS,
+    SPACES,
+    Line,
+    is_blank,
+    is_comment,
+    split,
+    uncommented,
+)
 
 _LINES_SEARCHED = 200
 _ROWS_SAMPLED = 50
-_LONGEST_LINE = 100_000
-_GAP = re.compile(r"\W*|#?n/?a|nan|null|none|missing|unknown|#.*[!?]", re.IGNORECASE)
-
-NAME_COLUMNS = "name them with --columns, as in --columns id=1,x=2,y=3"
-
-Line = tuple[int, str]
 
 
 @dataclass
@@ -30,113 +30,105 @@ class Layout:
     header: list[str] | None = None
     header_line: int = 0
     units: list[str] = field(default_factory=list)  # a row of units below the header
+    is_guessed: bool = False  # whether the header had to be fitted to the rows
+    doubt: str | None = None
 
 
-def find_layout(lines: list[str], columns: Mapping[str, str]) -> Layout:
-    filled = ((number, line) for number, line in enumerate(lines, 1) if not is_blank(line))
-    top = list(islice(_without_long_comments(filled), _LINES_SEARCHED + _ROWS_SAMPLED))
-    for number, line in top:
-        if len(line) > _LONGEST_LINE:
-            raise LineError(number, "the line is too long to be a row of a table")
-    if top and top[0][1].lstrip().startswith(("{", "[[", "[{", "<")):
-        raise InputError("it looks like JSON or XML: save the positions as CSV, with x and y")
-    named = [name for role, name in columns.items() if name and not name.isdecimal()]
-    return _with_header(top, named) or _without_header(top, lines, bool(columns))
-
-
-def _without_long_comments(lines: Iterator[Line]) -> Iterator[Line]:
-    """Of a run of comments, only the last few can be the header."""
-    run: list[Line] = []
-    for line in lines:
-        if is_comment(line[1]):
-            run = [*run[-9:], line]
-        else:
-            yield from run
-            yield line
-            run = []
-    yield from run
-
-
-def _numbers(cells: list[str]) -> int:
+def count_numbers(cells: list[str]) -> int:
     return sum(map(is_number, cells))
 
 
-def _with_header(top: list[Line], named: list[str]) -> Layout | None:
+def with_header(top: list[Line], choices: Choices) -> Layout | None:
     """The header is the line with the coordinates' names that most rows below it fit."""
+    named = [name.casefold() for name in choices.columns.values() if name and not name.isdecimal()]
     best: tuple[int, Layout] | None = None
     for place, (number, line) in enumerate(top[:_LINES_SEARCHED]):
-        below = [row for row in top[place + 1 :] if not is_comment(row[1])][:_ROWS_SAMPLED]
-        found = [
-            (_fit(header, separator, below), Layout(separator, len(header), number, header, number))
-            for separator in SEPARATORS
-            for header in _spellings(line, separator)
-            if _names_coordinates(header, named)
-        ]
-        if found:
+        if found := list(_readings(number, line, top[place + 1 :], named)):
             fit, layout = max(found, key=lambda option: option[0])
             beats_earlier = (
                 best is None or (fit >= best[0] and not is_comment(line)) or fit > best[0]
             )
             if beats_earlier and (fit or not is_comment(line)):
                 best = fit, layout
-        elif best and best[0] and _numbers(split(line, best[1].separator)) >= 2:
+        elif best and best[0] and count_numbers(split(line, best[1].separator)) >= 2:
             break
     if best is None:
         return None
     layout = best[1]
-    below = [row for row in top if row[0] > layout.start and not is_comment(row[1])]
-    _take_units(layout, below)
-    _add_index_column(layout, [row for row in below if row[0] > layout.start])
+    _take_units(layout, uncommented(row for row in top if row[0] > layout.start))
+    rows = [split(line, layout.separator) for n, line in uncommented(top) if n > layout.start]
+    if rows and layout.header and layout.separator == SPACES:
+        _fit_words(layout, layout.header, rows, choices)
+    _add_index_column(layout, rows)
     return layout
 
 
-def _spellings(line: str, separator: str) -> Iterator[list[str]]:
-    """The ways to read a line as a header. NumPy, for one, writes it as a comment."""
-    for text in dict.fromkeys([re.sub(r"^\s*(#+|//|%+)\s*(?=[^,;|\s])", "", line), line]):
-        cells = split(text, separator)
-        yield cells
-        if separator == SPACES:
-            yield re.split(r"\s{2,}|\t", text.strip())
-            joined: list[str] = []
-            for word in cells:
-                if joined and names.continues_name(joined[-1], word):
-                    joined[-1] += f" {word}"
-                else:
-                    joined.append(word)
-            yield joined
+def _readings(
+    number: int, line: str, after: list[Line], named: list[str]
+) -> Iterator[tuple[int, Layout]]:
+    """Each way to split the line into the coordinates' names, and how well the rows fit it."""
+    found = {
+        (separator, tuple(header)): None
+        for separator in SEPARATORS
+        for header in headers.spellings(line, separator)
+        if _names_coordinates(header, named)
+    }
+    below = uncommented(after)[:_ROWS_SAMPLED] if found else []
+    best = 0
+    for separator, header in found:
+        best = max(best, fit := _fit(header, separator, below))
+        yield fit, Layout(separator, len(header), number, list(header), number)
+    if best > len(below):
+        return
+    # The rows may be split otherwise than the header. A comment must hold nothing but names.
+    for _, header in found:
+        known = (names.role_of(name) or names.id_rank(name) is not None for name in header)
+        if all(known) or not is_comment(line):
+            for separator in SEPARATORS:
+                if (fit := _fit(header, separator, below)) > len(below):
+                    yield (
+                        fit,
+                        Layout(separator, len(header), number, list(header), number, [], True),
+                    )
 
 
 def _names_coordinates(header: list[str], named: list[str]) -> bool:
-    if len(header) < 2:
+    if len(header) < 2 or not any(map(str.isalpha, "".join(header))):
         return False
-    if {name.casefold() for name in named} & {cell.casefold() for cell in header}:
+    if set(named) & {cell.casefold() for cell in header}:
         return True
-    roles = set(map(names.role_of, header))
-    return {"x", "y"} <= roles or {"lat", "lon"} <= roles
+    return names.names_coordinates(names.roles_of(header))
 
 
-def _fit(header: list[str], separator: str, below: list[Line]) -> int:
+def _fit(header: Sequence[str], separator: str, below: list[Line]) -> int:
     """Each row with two numbers scores, and scores more when it is as wide as the header."""
-    score = 0
-    for _, line in below:
-        cells = split(line, separator)
-        if _numbers(cells) >= 2:
-            score += {0: 2, 1: 1}.get(len(cells) - len(header), 0)
-    return score
+    rows = (split(line, separator) for _, line in below)
+    scores = (({0: 2, 1: 1}.get(len(cells) - len(header), 0), cells) for cells in rows)
+    return sum(score for score, cells in scores if score and count_numbers(cells) >= 2)
+
+
+def _fit_words(layout: Layout, header: list[str], rows: list[list[str]], choices: Choices) -> None:
+    if max(map(len, rows)) < len(header):
+        named = [choices.columns.get(role, "").casefold() for role in ("x", "y", "lat", "lon")]
+        layout.header, doubt = headers.regrouped(header, rows, named)
+        layout.doubt = None if any(map(str.isdecimal, named)) else doubt
+        layout.is_guessed = True
+    else:
+        layout.header = headers.with_hemispheres(header, rows[0])
+    layout.width = len(layout.header)
 
 
 def _take_units(layout: Layout, below: list[Line]) -> None:
     if below:
         cells = split(below[0][1], layout.separator)
         only_dashes = set(cells) <= {"", "-", "[-]", "(-)"}
-        if only_dashes or (not _numbers(cells) and sum(map(names.is_unit, cells)) >= 2):
+        if only_dashes or (not count_numbers(cells) and sum(map(names.is_unit, cells)) >= 2):
             layout.start = below[0][0]
             layout.units = cells if len(cells) == layout.width else []
 
 
-def _add_index_column(layout: Layout, below: list[Line]) -> None:
+def _add_index_column(layout: Layout, rows: list[list[str]]) -> None:
     """R and pandas print row numbers with no name above them, so the header is one short."""
-    rows = [split(line, layout.separator) for _, line in below]
     if layout.header and len(rows) > 1 and all(len(row) == layout.width + 1 for row in rows):
         first = [row[0] for row in rows]
         counts = (list(map(str, range(start, start + len(rows)))) for start in (0, 1))
@@ -145,9 +137,9 @@ def _add_index_column(layout: Layout, below: list[Line]) -> None:
             layout.width += 1
 
 
-def _without_header(top: list[Line], lines: list[str], columns_given: bool) -> Layout:
-    rows = [row for row in top if not is_comment(row[1])]
-
+def without_header(top: list[Line], lines: list[str], choices: Choices) -> Layout:
+    """A table whose header, if it has one, does not name the coordinates."""
+    rows = uncommented(top)
     separator = max(SEPARATORS, key=lambda trial: _numeric_share(rows, trial))
     table = [(number, split(line, separator)) for number, line in rows]
     if separator == "\t" and len({len(cells) for _, cells in table}) > 1:
@@ -155,11 +147,11 @@ def _without_header(top: list[Line], lines: list[str], columns_given: bool) -> L
         spaced = [(number, split(line, SPACES)) for number, line in rows]
         if len({len(cells) for _, cells in spaced}) == 1:
             separator, table = SPACES, spaced
-    numeric = [(number, cells) for number, cells in table if _numbers(cells) >= 2]
+    numeric = [(number, cells) for number, cells in table if count_numbers(cells) >= 2]
     if not numeric:
         raise InputError(
             "no coordinates found: expected a table with x and y (or latitude and longitude), "
-            "a TSPLIB file or one of Mennell's"
+            "or another of the formats that --format lists"
         )
     width = Counter(len(cells) for _, cells in numeric).most_common(1)[0][0]
     start, first_row = next(row for row in numeric if len(row[1]) >= width or is_number(row[1][0]))
@@ -171,15 +163,19 @@ def _without_header(top: list[Line], lines: list[str], columns_given: bool) -> L
         set_apart = is_blank(lines[number]) and (separator == SPACES or not any(cells[1:]))
         padded = not any(cells[1:]) and is_number(first_row[0])
         may_be_header = len(cells) == width and not set_apart and not padded
-        lost_some_numbers = _numbers(cells) and (
+        lost_some_numbers = count_numbers(cells) and (
             is_number(cells[0]) or len(cells) == width or not is_number(first_row[0])
         )
         lost_all_numbers = may_be_header and _lacks_values(cells, first_row)
+        if lost_all_numbers and choices.skip_unplaced:
+            layout.start = number - 1
+            break
         if lost_some_numbers or lost_all_numbers:
+            skip = ", or give --skip-unplaced" if lost_all_numbers else ""
             raise LineError(
                 number,
                 f"{shown(lines[number - 1])} is a broken or cut-off row, or a title: "
-                "mend it, or start it with '# '",
+                f"mend it, or start it with '# '{skip}",
             )
         if may_be_header and not cells[0].startswith("#"):
             layout.header, layout.header_line = cells, number
@@ -191,7 +187,7 @@ def _without_header(top: list[Line], lines: list[str], columns_given: bool) -> L
 def _lacks_values(cells: list[str], row: list[str]) -> bool:
     """Whether a line has gaps, not names, wherever a row has numbers."""
     above_numbers = (cell for cell, below in zip(cells, row, strict=False) if is_number(below))
-    return all(map(_GAP.fullmatch, above_numbers))
+    return all(map(is_gap, above_numbers))
 
 
 def _numeric_share(rows: list[Line], separator: str) -> float:
@@ -199,7 +195,7 @@ def _numeric_share(rows: list[Line], separator: str) -> float:
     for _, line in rows:
         cells = [cell for cell in split(line, separator) if cell]
         # Split at commas, "1,5 300,5" would pass for three numbers, one of them 5 300.
-        count = _numbers([cell for cell in cells if separator != "," or " " not in cell])
+        count = count_numbers([cell for cell in cells if separator != "," or " " not in cell])
         score += count / len(cells) if count >= 2 else 0
     return score
 

@@ -2,10 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, repeat
 
 from dmrp_mpi.network.readers.sites import LineError
+
+Line = tuple[int, str]  # its number from 1, and its text
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
@@ -16,6 +18,13 @@ _RULE = re.compile(r"```.*|(?=.*(---|===))[-=|:+\s]+")
 _WORD = re.compile(r'"([^"]*)"(?=\s|$)|(\S+)')
 _UNUSUAL_START = re.compile(r"\n(?! *[-+]?[\w.])")
 _BULK_LINES = 10_000
+_TOP_LINES = 250
+_LONGEST_LINE = 100_000
+_SPACED_ANGLE = re.compile(
+    r"(?<!\S)([NSEW] ?)?-?\d{1,3}° ?[\d.]{1,12}['\u2032](?: ?[\d.]{1,12}(?:[\"\u2033]|''))?"
+    r"(?(1)|(?: ?[NSEW])?)(?!\S)"
+)
+_SECONDS = {ord('"'): "\u2033"}
 _REMARK = re.compile(r"\s#\s.*")
 
 
@@ -27,6 +36,46 @@ def is_blank(line: str) -> bool:
     """Whether the line is empty, holds bare separators, or only rules off a table."""
     text = line.strip()
     return not text.strip(',;|"\t \0') or _RULE.fullmatch(text) is not None
+
+
+def top_lines(lines: list[str], start: int = 0) -> list[Line]:
+    """The first lines after line `start` that are not blank, with their numbers."""
+    filled = (
+        (number, line)
+        for number, line in enumerate(islice(lines, start, None), start + 1)
+        if not is_blank(line)
+    )
+    top = list(islice(_without_long_comments(filled), _TOP_LINES))
+    for number, line in top:
+        if len(line) > _LONGEST_LINE:
+            raise LineError(number, "the line is too long to be a row of a table")
+    return top
+
+
+def uncommented(lines: Iterable[Line]) -> list[Line]:
+    return [line for line in lines if not is_comment(line[1])]
+
+
+def filled_lines(lines: list[str], start: int = 0) -> list[int]:
+    """The numbers of all lines after line `start` that are neither blank nor comments."""
+    return [
+        number
+        for number, line in enumerate(islice(lines, start, None), start + 1)
+        if line[:1].isalnum() or not (is_blank(line) or is_comment(line))
+    ]
+
+
+def _without_long_comments(lines: Iterator[Line]) -> Iterator[Line]:
+    """Of a run of comments, only the last few can be the header."""
+    run: list[Line] = []
+    for line in lines:
+        if is_comment(line[1]):
+            run = [*run[-9:], line]
+        else:
+            yield from run
+            yield line
+            run = []
+    yield from run
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -64,7 +113,7 @@ def records(lines: list[str], start: int, separator: str) -> Iterator[tuple[int,
 
 
 def plain_columns(
-    lines: list[str], separator: str, width: int, places: list[int]
+    lines: list[str], separator: str, width: int, places: Iterable[int]
 ) -> dict[int, list[str]] | None:
     """Columns split in bulk, if every line is a whole row with no quote or comment."""
     columns: dict[int, list[str]] = {place: [] for place in places}
@@ -86,6 +135,8 @@ def plain_columns(
 
 
 def _words(line: str) -> list[str]:
+    if "°" in line and _SPACED_ANGLE.search(line):
+        line = _SPACED_ANGLE.sub(lambda angle: f'"{angle[0].translate(_SECONDS)}"', line)
     if '"' not in line:
         return (_REMARK.sub("", line) if "#" in line else line).split()
     return [quoted or bare for quoted, bare in _WORD.findall(line)]

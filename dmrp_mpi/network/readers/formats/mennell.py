@@ -7,22 +7,17 @@ import numpy as np
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.readers.numbers import parse_columns, shared_value
 from dmrp_mpi.network.readers.sites import Choices, LineError, Sites
+from dmrp_mpi.network.readers.source import Source
 
 _DEPOT = re.compile(r"//\s*depot\s*(?::|=|is\b:?(?=\s*[-+.0-9]))(.*)", re.IGNORECASE)
-_COLUMN_ORDER = re.compile(r"//\s*column order:\s*x, y, z, radius", re.IGNORECASE)
 
 
-def is_mennell(lines: list[str]) -> bool:
-    comments = (line.strip() for line in lines if "//" in line)
-    return any(_DEPOT.match(line) or _COLUMN_ORDER.match(line) for line in comments)
-
-
-def read_mennell(lines: list[str], choices: Choices) -> Sites:
+def read(source: Source, choices: Choices) -> Sites:
     depots: list[tuple[int, str]] = []
     numbers: list[int] = []
-    columns: dict[str, list[str]] = {"x": [], "y": [], "the radius": []}
+    columns: dict[str, list[str]] = {"x": [], "y": [], "z": [], "the radius": []}
     width = 0
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(source.lines, 1):
         if depot := _DEPOT.match(line.strip()):
             depots.append((number, depot[1]))
         cells = line.partition("//")[0].split()
@@ -34,30 +29,37 @@ def read_mennell(lines: list[str], choices: Choices) -> Sites:
             expected = f"line {numbers[0]} has {width}" if numbers else "x, y, z and radius need 4"
             raise LineError(number, f"the row {state}: it has {len(cells)} fields, and {expected}")
         numbers.append(number)
-        for column, cell in zip(columns.values(), (cells[0], cells[1], cells[3]), strict=True):
+        for column, cell in zip(columns.values(), cells, strict=False):
             column.append(cell)
     if not depots:
         raise InputError("there is no '//Depot: x, y, z' line at its end: is the file cut off?")
     if not numbers:
         raise InputError("the file has a depot but no rows of sensors")
+    if not choices.three_d:
+        del columns["z"]
     values, notes = parse_columns(columns, numbers, decimal=choices.decimal)
-    positions = np.vstack([_depot(depots), values[:, :2]])
-    reach = None
-    if values[:, 2].any() or not choices.has_range:  # some copies leave every radius at zero
-        reach = 2 * shared_value("radius", values[:, 2], numbers, "")
-    notes.append("Mennell's format: the depot is node 0, and z is ignored")
+    places = np.vstack([_depot(depots, choices.three_d), values[:, :-1]])
+    notes.append("Mennell's format: the depot is node 0")
+    sites = Sites(places[:, :2], [depots[0][0], *numbers], notes=notes)
+    if choices.three_d:
+        sites.heights = places[:, 2]
+    else:
+        notes.append("z is ignored without --3d")
     if not choices.has_range:
+        sites.range = 2 * shared_value("radius", values[:, -1], numbers, "; --range overrides them")
         notes.append("the range is twice the radius")
-    return Sites(positions, [depots[0][0], *numbers], range=reach, notes=notes)
+    return sites
 
 
-def _depot(depots: list[tuple[int, str]]) -> list[float]:
+def _depot(depots: list[tuple[int, str]], with_z: bool) -> list[float]:
     places = []
     for number, text in depots:
         cells = re.split(r"\s*,\s*|\s+", text.strip(" \t()"))
         if len(cells) not in (2, 3):
             raise LineError(number, "the depot must be given as x, y, z")
         columns = {"the depot's x": cells[:1], "the depot's y": cells[1:2]}
+        if with_z:
+            columns["the depot's z"] = cells[2:] or ["0"]
         places.append(parse_columns(columns, [number], decimal="point")[0][0].tolist())
         if places[-1] != places[0]:
             raise LineError(number, f"a second depot, after the one on line {depots[0][0]}")

@@ -10,25 +10,18 @@ from dmrp_mpi.network import limits
 from dmrp_mpi.network.geometry import Points
 from dmrp_mpi.network.readers.numbers import parse_columns
 from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, check_ids, shown
+from dmrp_mpi.network.readers.source import Source
 
-_SIGN = re.compile(
-    r"\s*(EDGE_WEIGHT_TYPE[:\s]+\w+\s*$|(NODE_COORD|DISPLAY_DATA|EDGE_WEIGHT)_SECTION\b)",
-    re.IGNORECASE,
-)
 _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]*)\b\s*(:?)(.*)")
 _KEYS_READ = ("DIMENSION", "EDGE_WEIGHT_TYPE", "NODE_COORD_TYPE")
-_LINES_SEARCHED = 1000
 
 # A keyword's line and value; a section's line numbers.
 Keys = dict[str, tuple[int, str]]
 Sections = dict[str, list[int]]
 
 
-def is_tsplib(lines: list[str]) -> bool:
-    return any(map(_SIGN.match, lines[:_LINES_SEARCHED]))
-
-
-def read_tsplib(lines: list[str], choices: Choices) -> Sites:
+def read(source: Source, choices: Choices) -> Sites:
+    lines = source.lines
     keys, sections = _outline(lines)
     kind = keys.get("EDGE_WEIGHT_TYPE", (0, "EUC_2D"))[1]
     section = "NODE_COORD_SECTION" if "NODE_COORD_SECTION" in sections else "DISPLAY_DATA_SECTION"
@@ -42,13 +35,16 @@ def read_tsplib(lines: list[str], choices: Choices) -> Sites:
     solid = section == "NODE_COORD_SECTION" and (
         kind.endswith("3D") or keys.get("NODE_COORD_TYPE", (0, ""))[1] == "THREED_COORDS"
     )
-    ids, x, y = _rows(lines, numbers, 4 if solid else 3)
+    ids, x, y, *z = _rows(lines, numbers, 4 if solid else 3)
     _check_dimension(keys, section, len(numbers))
     check_ids(ids, numbers)
-    positions, notes = parse_columns({"x": x, "y": y}, numbers, decimal=choices.decimal)
-    sites = Sites(positions, numbers, ids, notes=[f"TSPLIB, positions from {section}", *notes])
-    if solid:
-        sites.notes.append("z is ignored")
+    axes = {"x": x, "y": y} | ({"z": z[0]} if solid and choices.three_d else {})
+    values, notes = parse_columns(axes, numbers, decimal=choices.decimal)
+    sites = Sites(values[:, :2], numbers, ids, notes=[f"TSPLIB, positions from {section}", *notes])
+    if "z" in axes:
+        sites.heights = values[:, 2]
+    elif solid:
+        sites.notes.append("z is ignored without --3d")
     if kind in ("GEO", "GEOM") and section == "NODE_COORD_SECTION":
         if kind == "GEO":
             sites.positions = _from_degrees_and_minutes(sites)
@@ -94,7 +90,7 @@ def _rows(lines: list[str], numbers: Sequence[int], width: int) -> tuple[list[st
             expected = "id, x, y and z" if width == 4 else "id, x and y"
             raise LineError(number, f"the row {state}: it has {len(row)} fields for {expected}")
         cells += row
-    return cells[::width], cells[1::width], cells[2::width]
+    return tuple(cells[place::width] for place in range(width))
 
 
 def _check_dimension(keys: Keys, section: str, rows: int) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 _ROLES = {
@@ -38,26 +39,40 @@ _ID_NAMES = (
     f"({_THINGS})(id|identifier)",
     f"({_THINGS})?(no|nr|num|number|name|label|code)|{_THINGS}|mac|macaddress|eui|uid",
 )
+_END = f"(?:{_THINGS}|vertex|bus|id|mac|addr|address|name)"
+_LINK_ROLES = {
+    "source": f"{_END}*(source|src|from|sender|tx|transmitter|origin|tail|u){_END}*"
+    f"|{_END}+[1a]{_END}*|[nv]1|(start|f){_END}+",
+    "target": f"{_END}*(target|tgt|dst|dest|destination|to|receiver|rx|head|v){_END}*"
+    f"|{_END}+[2b]{_END}*|[nv]2|(end|t){_END}+",
+    "probability": "(mean|avg|average|link|packet)*(p|prob|probability|pdr|prr|psr|quality|ratio"
+    "|reliability|delivery|success|reception)+(rate|mean|avg|pct|percent|percentage)*",
+}
+_NOT_A_PLACE = frozenset(
+    {"min", "max", "sec", "minutes", "seconds", "err", "error", "std", "sd", "sigma", "acc"}
+    | {"accuracy", "delta", "ref", "dir", "direction", "hem", "hemi", "hemisphere"}
+)
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _LONGEST_NAME = 100
 
 
 @lru_cache(maxsize=4096)
-def _words(name: str) -> tuple[str, ...]:
+def words(name: str) -> tuple[str, ...]:
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:_LONGEST_NAME])
     letters = unicodedata.normalize("NFKD", parted.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return tuple(re.findall(r"[^\W\d_]+|\d+|°", bare))
 
 
+@lru_cache(maxsize=4096)
 def role_of(name: str) -> str | None:
     """One of x, y, lat, lon, z and range, or None."""
     outside = _BRACKETS.sub(" ", name[:_LONGEST_NAME])
     # Lower case comes second for names in odd case, such as lAT; "Position (x)" needs its brackets.
     for spelling in (outside, outside.lower(), name):
-        words = [w for w in _words(spelling) if not _FILLER.fullmatch(w) and w not in _UNIT_OF]
-        if words:
-            roles = {_ROLE_OF.get(word) for word in words}
+        parts = [w for w in words(spelling) if not _FILLER.fullmatch(w) and w not in _UNIT_OF]
+        if parts:
+            roles = {_ROLE_OF.get(word) for word in parts}
             if len(roles) == 1 and None not in roles:
                 return roles.pop()
             if spelling == outside.lower():
@@ -65,14 +80,51 @@ def role_of(name: str) -> str | None:
     return None
 
 
+def roles_of(header: Sequence[str]) -> list[str | None]:
+    """Each column's role. Failing plain names, stop_lat and stop_lon count, as they match."""
+    roles = list(map(role_of, header))
+    if not names_coordinates(roles):
+        found = [_qualified(name) for name in header]
+        for place, (role, rest) in enumerate(found):
+            if role and ({"lat": "lon", "lon": "lat"}[role], rest) in found:
+                roles[place] = role
+    return roles
+
+
+def names_coordinates(roles: Collection[str | None]) -> bool:
+    return ("x" in roles and "y" in roles) or ("lat" in roles and "lon" in roles)
+
+
+def _qualified(name: str) -> tuple[str | None, tuple[str, ...]]:
+    """Which of latitude and longitude a name mentions, and its other words."""
+    parts = words(re.sub(r"(?<=[A-Z])(?=L[a-z])|(?i:(?<=gps))", " ", name[:_LONGEST_NAME]))
+    axes = [word for word in parts if _ROLE_OF.get(word) in ("lat", "lon")]
+    rest = tuple(word for word in parts if word not in (*axes, "n", "s", "e", "w"))
+    is_other = _NOT_A_PLACE.intersection(rest) or len(axes) != 1
+    return (None if is_other else _ROLE_OF[axes[0]]), rest
+
+
+def axes_in(name: str) -> tuple[str, ...]:
+    """The coordinates that a name mentions, in its order, as in "lat/lon" or "XY"."""
+    found = re.findall(r"lat|lon|lng", name[:_LONGEST_NAME].lower().replace("relat", ""))
+    letters = [word for word in words(name) if word in ("x", "y", "xy", "yx", "xyz")]
+    return tuple(_ROLE_OF[word] for word in found) or tuple("".join(letters)[:2])
+
+
+def link_role(name: str) -> str | None:
+    """One of source, target and probability, or None."""
+    parts = words(_BRACKETS.sub(" ", name[:_LONGEST_NAME]))
+    joined = "".join(parts)
+    return next((role for role, form in _LINK_ROLES.items() if re.fullmatch(form, joined)), None)
+
+
 def unit_of(name: str) -> str | None:
-    return next((_UNIT_OF[word] for word in _words(name) if word in _UNIT_OF), None)
+    return next((_UNIT_OF[word] for word in words(name) if word in _UNIT_OF), None)
 
 
 def is_unit(cell: str) -> bool:
     """Whether the cell holds a unit and nothing else, as in a row below the header."""
-    words = _words(cell)
-    return unit_of(cell) is not None and not any(word.isdecimal() for word in words)
+    return unit_of(cell) is not None and not any(word.isdecimal() for word in words(cell))
 
 
 def continues_name(name: str, word: str) -> bool:
@@ -85,15 +137,15 @@ def continues_name(name: str, word: str) -> bool:
 
 def id_rank(name: str) -> int | None:
     """How surely a column holds ids: 0 and 1 are sure, and higher ones are used if they fit."""
-    words = _words(_BRACKETS.sub(" ", name[:_LONGEST_NAME]))
-    joined = "".join(words)
+    parts = words(_BRACKETS.sub(" ", name[:_LONGEST_NAME]))
+    joined = "".join(parts)
     for rank, pattern in enumerate(_ID_NAMES):
         if re.fullmatch(pattern, joined):
             return rank
-    if words[-1:] == ("id",):
+    if parts[-1:] == ("id",):
         return 3
     return 4 if joined in ("index", "idx") else None
 
 
 def is_unnamed(name: str) -> bool:
-    return _words(name)[:1] in ((), ("unnamed",))
+    return words(name)[:1] in ((), ("unnamed",))

@@ -1,0 +1,125 @@
+"""Whether a file of bare numbers lists edges or positions. A count must match to be believed."""
+
+import re
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from dmrp_mpi.network.readers.tables.rows import filled_lines, is_blank, is_comment
+
+_ROWS_JUDGED = 20_000
+_FIRST_ROWS = 20
+_LONGEST_ROW = 1000
+_WHOLE = re.compile(r"[0-9]{1,18}")
+_CELL = re.compile(r"[^\s,;]+")
+
+
+class Counts(NamedTuple):
+    nodes: int | None
+    edges: int | None
+    line: int  # the last line that holds them
+
+
+def whole(cell: str) -> int | None:
+    return int(cell) if _WHOLE.fullmatch(cell) else None
+
+
+class Outline:
+    """The first rows of a file, split wherever a cell could end."""
+
+    def __init__(self, lines: list[str]) -> None:
+        self._lines = lines
+        self.rows = self._rows(_FIRST_ROWS)
+
+    def _rows(self, most: int) -> list[tuple[int, list[str]]]:
+        rows = (
+            (number, cells)
+            for number, line in enumerate(self._lines, 1)
+            if line[:1].isalnum() or not (is_blank(line) or is_comment(line) or line[0] in "#%")
+            if (cells := _CELL.findall(line[:_LONGEST_ROW]))
+        )
+        return list(islice(rows, most))
+
+    @cached_property
+    def total(self) -> int:
+        return sum(self._lines[number - 1][0] not in "#%" for number in filled_lines(self._lines))
+
+    def pairs(self, skipped: int) -> list[tuple[int, int]]:
+        """The two whole numbers that start each row, if all do. The last may be cut off."""
+        for most in (_FIRST_ROWS, _ROWS_JUDGED):
+            rows = [cells for _, cells in self._rows(most)[skipped:]]
+            if rows and len(rows[-1]) < len(rows[0]):
+                rows.pop()
+            if len(set(map(len, rows))) != 1 or not 2 <= len(rows[0]) <= 5:
+                return []
+            if not all(_WHOLE.fullmatch(cell) for cells in rows for cell in cells[:2]):
+                return []
+        return [(int(cells[0]), int(cells[1])) for cells in rows]
+
+    def edge_counts(self, *, surely_edges: bool = False) -> Counts | None:
+        """The counts of nodes and edges at the top, if the rows below are the edges."""
+        if len(self.rows) < 2:
+            return None
+        stated = [whole(cell) for cell in self.rows[0][1]]
+        skipped = 1
+        if len(stated) == len(self.rows[1][1]) == 1 and len(self.rows) > 2:
+            stated, skipped = [*stated, whole(self.rows[1][1][0])], 2
+        nodes, *rest = stated
+        if nodes is None or None in rest or len(rest) > 2:
+            return None
+        line, total = self.rows[skipped - 1][0], self.total - skipped
+        # Matrix Market gives the rows, the columns and the entries.
+        edges = rest[-1 if rest[0] == nodes and rest[-1] != 0 else 0] if rest else None
+        is_narrow = len(self.rows[0][1]) != len(self.rows[skipped][1])
+        matches = edges is not None and total in (edges, 2 * edges)
+        pairs = self.pairs(skipped)
+        if surely_edges and is_narrow and edges is None:
+            is_edges = nodes == total != len({end for pair in pairs for end in pair})
+            return Counts(None, nodes, line) if is_edges else Counts(nodes, None, line)
+        if pairs:
+            fits = _fit(nodes, edges, total, pairs, is_narrow)
+        else:
+            below = (cells[:2] for _, cells in self.rows[skipped:])
+            fits = matches and all(re.search(r"[^\d.eE+-]", cell) for row in below for cell in row)
+        if surely_edges and not fits:
+            labels = {end for pair in pairs for end in pair}
+            fits = is_narrow or (matches and len(labels) <= nodes)
+        return Counts(nodes, edges, line) if fits else None
+
+
+def _fit(
+    nodes: int, edges: int | None, total: int, pairs: list[tuple[int, int]], is_narrow: bool
+) -> bool:
+    labels = {end for pair in pairs for end in pair}
+    within, loops = max(labels) <= nodes, any(u == v for u, v in pairs)
+    is_all = len(labels) == nodes or (total > _ROWS_JUDGED and len(labels) < nodes and not loops)
+    if edges is None:
+        return is_all and not loops and total != nodes
+    if is_narrow:
+        numbers_nodes = total == nodes != edges and len(dict(pairs)) == len(pairs)
+        return (within or is_all) and not numbers_nodes
+    # The first line is as wide as the rows, and could be a node: say, a base at 100 100.
+    ordered = _ordered(pairs) and len(pairs) > 5 and len(labels) < 1.5 * len(pairs)
+    most = within and not loops and len(labels) >= 0.95 * nodes
+    if total in (edges, 2 * edges):
+        return is_all or most or ordered
+    return within and edges >= nodes and (ordered or (most and edges > nodes and len(pairs) > 7))
+
+
+def _ordered(pairs: list[tuple[int, int]]) -> bool:
+    return len({(u > v) - (u < v) for u, v in pairs} | {0}) == 2 and all(u != v for u, v in pairs)
+
+
+def look_like_edges(pairs: list[tuple[int, int]]) -> bool:
+    """Edges use a run of labels again and again, in both columns, and join no node to itself."""
+    starts, ends = [u for u, _ in pairs], {v for _, v in pairs}
+    if len(pairs) < 3 or any(u == v for u, v in pairs) or ends.isdisjoint(starts):
+        return False
+    labels = ends.union(starts)
+    dense = len(labels) >= 0.9 * (max(labels) - min(labels) + 1)
+    repeats = len(set(starts)) < len(starts)
+    if _ordered(pairs):
+        return dense or repeats
+    return (dense and (repeats or len(ends) < len(pairs) < len(labels))) or (
+        repeats and starts == sorted(starts) and len(ends & set(starts)) > len(labels) / 2
+    )

@@ -1,0 +1,45 @@
+"""KML, also from a KMZ: each placemark that has a point is a node."""
+
+import re
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.network import limits
+from dmrp_mpi.network.readers.markup import parse, text_of
+from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, counted_in, shown
+from dmrp_mpi.network.readers.source import Source
+from dmrp_mpi.network.readers.tables.placing import place
+from dmrp_mpi.network.readers.tables.records import Records
+
+_SHAPES = {"LineString", "LinearRing", "Polygon", "Track", "Model"}
+_AXES = {"lon": "Point longitude", "lat": "Point latitude", "z": "Point altitude"}
+
+
+def read(source: Source, choices: Choices) -> Sites:
+    marks = list(parse(source.text).iter("Placemark"))
+    rows, numbers, shapes, copied = [], [], 0, 0
+    with counted_in("placemark"):
+        for number, mark in enumerate(marks, 1):
+            points = [text_of(point, "coordinates") for point in mark.iter("Point")]
+            if not points and any(part.tag in _SHAPES for part in mark.iter()):
+                shapes += 1
+                continue
+            row = {data.get("name", ""): text_of(data, "value") for data in mark.iter("Data")}
+            row |= {data.get("name", ""): data.text or "" for data in mark.iter("SimpleData")}
+            row = {
+                tag: text for tag in ("name", "description") if (text := text_of(mark, tag))
+            } | row
+            limits.check_items(copied := copied + len(points[1:]) * len(row))
+            for point in points or [""]:
+                cells = re.split(r"\s*,\s*", point)
+                if len(cells) > 3 or any(len(cell.split()) > 1 for cell in cells):
+                    raise LineError(number, f"{shown(point)} is not longitude,latitude,altitude")
+                cells += ["0"] * (len(cells) == 2)
+                rows.append(row | dict(zip(_AXES.values(), cells, strict=False)))
+                numbers.append(number)
+        if not rows:
+            raise InputError("the KML has no placemark with a point")
+        sites = place(Records(rows, _AXES, lines=numbers), choices)
+    sites.notes.insert(0, "KML placemarks")
+    if shapes:
+        sites.warnings.append(f"{shapes:,} placemarks are lines or areas, and are left out")
+    return sites

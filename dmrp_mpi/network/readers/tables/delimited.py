@@ -1,0 +1,189 @@
+"""Tables in text: CSV, TSV or columns parted by spaces."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import islice
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.network import limits
+from dmrp_mpi.network.readers.numbers import is_gap, is_number
+from dmrp_mpi.network.readers.sites import Choices, LineError, shown
+from dmrp_mpi.network.readers.tables.layout import Layout, with_header, without_header
+from dmrp_mpi.network.readers.tables.point_layout import with_points
+from dmrp_mpi.network.readers.tables.points import split_point
+from dmrp_mpi.network.readers.tables.rows import (
+    is_blank,
+    is_comment,
+    plain_columns,
+    records,
+    split,
+    top_lines,
+)
+from dmrp_mpi.network.readers.tables.table import ROWS_SAMPLED, Cells, CutOffError, Table
+
+_SUMMARY = re.compile(
+    r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|median|count|min|max", re.IGNORECASE
+)
+
+
+def table_of_places(lines: list[str], choices: Choices) -> "TextTable":
+    top = top_lines(lines)
+    layout = with_header(top, choices)
+    apart = {choices.columns.get(role) for role in ("x", "y", "lat", "lon")} - {None}
+    if layout is None and len(apart) < 2 and (found := with_points(lines, top)):
+        lines, layout = found
+    return TextTable(lines, layout or without_header(top, lines, choices))
+
+
+class TextTable(Table):
+    def __init__(self, lines: list[str], layout: Layout) -> None:
+        limits.check_columns(layout.width)
+        self._lines, self._start, self._separator = lines, layout.start, layout.separator
+        super().__init__(
+            header=layout.header,
+            width=layout.width,
+            sample=self._sampled(layout.width),
+            header_line=layout.header_line,
+            first_line=layout.start + 1,
+            units=layout.units,
+            semicolons=layout.separator == ";",
+            is_guessed=layout.is_guessed,
+            warnings=[layout.doubt] if layout.doubt else [],
+        )
+        for number, line in enumerate(lines[: layout.start], 1):
+            if number != layout.header_line and not is_blank(line) and not is_comment(line):
+                self.notes.append(
+                    f"{shown(line)} is no row, and the rows start on line {self.first_line}"
+                )
+                break
+
+    def cells(
+        self, places: Collection[int], keys: Collection[int], *, ragged: bool = False
+    ) -> tuple[Cells, Sequence[int]]:
+        self._check_nothing_above(keys)
+        rows = self._lines[self._start :]
+        while rows and not rows[-1]:
+            rows.pop()
+        numbers: Sequence[int] = range(self.first_line, self.first_line + len(rows))
+        cells = plain_columns(rows, self._separator, self.width, places) if self.sample else None
+        if cells is None:
+            cells, numbers = self._row_by_row(list(places), keys, ragged)
+        if any(self._has_numbers(row, keys) for row in self.sample[:5]):
+            self._check_last_row(numbers)
+        return cells, numbers
+
+    def _sampled(self, width: int) -> list[list[str]]:
+        rows = (
+            [cell.strip() for cell in cells[:width]] + [""] * (width - len(cells))
+            for number, _, cells in records(self._lines, self._start, self._separator)
+            if not is_blank(line := self._lines[number - 1])
+            and not is_comment(line)
+            and not (len(cells) < width and line.lstrip().startswith("#"))
+        )
+        return list(islice(rows, min(ROWS_SAMPLED, 200 * ROWS_SAMPLED // width)))
+
+    def _row_by_row(
+        self, places: list[int], keys: Collection[int], ragged: bool
+    ) -> tuple[Cells, list[int]]:
+        width, last_key = self.width, max(keys)
+        hash_ids = bool(self.sample) and all(row[0].startswith("#") for row in self.sample)
+        picked: list[str] = []
+        numbers: list[int] = []
+        left_out: list[int] = []
+        short: dict[int, list[int]] = {}
+        for number, last, cells in records(self._lines, self._start, self._separator):
+            line = self._lines[number - 1]
+            if last > number:
+                self._check_quoted_lines(number, last, keys)
+            # Most rows are whole and start with a letter or a digit, and need no closer look.
+            if len(cells) != width or not line[:1].isalnum():
+                if is_blank(line) and last == number:
+                    continue
+                if is_comment(line) or (not hash_ids and self._is_remark(number, cells, keys)):
+                    if self._has_numbers(split(line.lstrip("#/% "), self._separator), keys):
+                        left_out.append(number)
+                    continue
+                if any(cell.strip() for cell in cells[width:]):
+                    raise self._wrong_width(number, len(cells))
+                if len(cells) <= last_key and not ragged:
+                    raise CutOffError(number, str(self._wrong_width(number, len(cells))))
+                if last_key < len(cells) < width:
+                    short.setdefault(len(cells), []).append(number)
+                cells += [""] * (width - len(cells))
+            picked += map(cells.__getitem__, places)
+            numbers.append(number)
+        if not numbers:
+            raise InputError("the table has a header but no rows")
+        self._check_short_rows(short)
+        if left_out:
+            self.warnings.append(
+                f"rows that are commented out are left out: {len(left_out)}, "
+                f"from line {left_out[0]}"
+            )
+        return {place: picked[at :: len(places)] for at, place in enumerate(places)}, numbers
+
+    @staticmethod
+    def _has_numbers(cells: Sequence[str], keys: Collection[int]) -> bool:
+        holds = is_number if len(keys) > 1 else split_point
+        return len(cells) > max(keys) and all(holds(cells[place]) for place in keys)
+
+    def _is_remark(self, number: int, cells: list[str], keys: Collection[int]) -> bool:
+        """Whether a line that starts with # and no space is a comment, and not, say, #N/A."""
+        first = cells[0].strip()
+        is_error = is_gap(first) and len(first) > 1 and first.upper() == first
+        if not self._lines[number - 1].lstrip().startswith("#") or is_error:
+            return False
+        if self._has_numbers(cells, keys):
+            raise LineError(
+                number,
+                f"{shown(first)} may be a value, or start a comment: "
+                "put it in quotes to keep the row, or put a space after the #",
+            )
+        return True
+
+    def _wrong_width(self, number: int, found: int) -> LineError:
+        expected = f"{'the header has' if self.header else 'the others have'} {self.width}"
+        if found < self.width:
+            return LineError(number, f"the row is cut off: it has {found} fields, and {expected}")
+        return LineError(
+            number,
+            f"the row has {found} fields, and {expected}; "
+            "a value that holds the separator, such as a decimal comma, needs quotes",
+        )
+
+    def _check_short_rows(self, short: dict[int, list[int]]) -> None:
+        """Several rows may leave out remarks at their end. Other short rows lost something."""
+        for length, numbers in short.items():
+            lacks_numbers = any(is_number(cell) for row in self.sample for cell in row[length:])
+            lacks_content = any(any(row[length:]) for row in [self.header or [], *self.sample])
+            if lacks_numbers or (lacks_content and len(numbers) == 1):
+                raise self._wrong_width(numbers[0], length)
+
+    def _check_quoted_lines(self, first: int, last: int, keys: Collection[int]) -> None:
+        """A cell may hold line breaks, but a stray quote must not swallow rows."""
+        lines = self._lines[first - 1 : last]
+        rows = [line.replace('"', "").split(self._separator) for line in lines]
+        if sum(self._has_numbers(cells, keys) for cells in rows) > 1:
+            raise LineError(first, "a quote is not closed, and takes in the rows below it")
+
+    def _check_nothing_above(self, keys: Collection[int]) -> None:
+        for number, line in enumerate(self._lines[: max(self.header_line - 1, 0)], 1):
+            cells = split(line, self._separator)
+            if len(cells) == self.width and not is_comment(line) and self._has_numbers(cells, keys):
+                raise LineError(
+                    number,
+                    f"this looks like a row, but the header is below it, on line "
+                    f"{self.header_line}: move it, or start it with '# '",
+                )
+
+    def _check_last_row(self, numbers: Sequence[int]) -> None:
+        def summary(number: int) -> str | None:
+            cells = split(self._lines[number - 1], self._separator)
+            word = next((cell for cell in cells if cell and not is_number(cell)), "")
+            return word if _SUMMARY.fullmatch(word.rstrip(":")) else None
+
+        if (word := summary(numbers[-1])) and not summary(numbers[0]):
+            raise LineError(
+                numbers[-1],
+                f"the row {shown(word)} looks like a summary, not a node: remove or rename it",
+            )

@@ -1,0 +1,130 @@
+"""Tables whose rows join two nodes: lists of edges, and measured links."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.readers.numbers import is_gap, is_number
+from dmrp_mpi.network.readers.sites import Choices, LineError, shown, tidy_ids
+from dmrp_mpi.network.readers.tables import headers, names
+from dmrp_mpi.network.readers.tables.delimited import TextTable
+from dmrp_mpi.network.readers.tables.layout import Layout, count_numbers
+from dmrp_mpi.network.readers.tables.rows import (
+    SEPARATORS,
+    SPACES,
+    Line,
+    is_comment,
+    split,
+    top_lines,
+    uncommented,
+)
+from dmrp_mpi.network.readers.tables.table import Table
+
+ENDS = ("source", "target")
+_LINES_SEARCHED = 30
+_ROWS_SAMPLED = 50
+
+
+def names_ends(header: Sequence[str]) -> bool:
+    return set(ENDS) <= set(map(names.link_role, header))
+
+
+def ends_header(top: list[Line], choices: Choices) -> Layout | None:
+    """A line near the top that names a source and a target, and that the rows below it fit."""
+    named = {choices.columns.get(role, "").casefold() for role in ENDS}
+    named = {name for name in named if name and not name.isdecimal()}
+    for place, (number, line) in enumerate(top[:_LINES_SEARCHED]):
+        if not any(map(str.isalpha, line)):
+            continue
+        found = [
+            header
+            for separator in SEPARATORS
+            for header in headers.spellings(line, separator)
+            if names_ends(header) or named & {cell.casefold() for cell in header}
+        ]
+        rows = uncommented(top[place + 1 :])[:_ROWS_SAMPLED] if found else []
+        for header in found:
+            for separator in SEPARATORS:
+                if _usual_width(rows, separator) == len(header):
+                    return Layout(separator, len(header), number, header, number)
+        if found and not is_comment(line):
+            return Layout(_separator(rows), len(found[0]), number, found[0], number)
+    return None
+
+
+def table_of_ends(lines: list[str], choices: Choices, start: int = 0) -> Table:
+    """The table after line `start`."""
+    top = top_lines(lines, start)
+    return TextTable(lines, ends_header(top, choices) or _unnamed(uncommented(top), start))
+
+
+def _unnamed(rows: list[Line], start: int) -> Layout:
+    separator = _separator(rows[:_ROWS_SAMPLED])
+    width = _usual_width(rows, separator)
+    if width < 2:
+        raise InputError("expected rows that each name two nodes")
+    table = [(number, split(line, separator)) for number, line in rows]
+    layout = Layout(separator, width, start)
+    # Where the rows hold numbers, a line above them that holds none is a title or a header.
+    if 2 * sum(count_numbers(cells) > 0 for _, cells in table) > len(table):
+        for number, cells in table:
+            is_row = count_numbers(cells) and (len(cells) >= width or is_number(cells[0]))
+            if is_row or (len(cells) == width and is_gap(cells[-1]) and all(cells[:2])):
+                break
+            layout.start = number
+            if len(cells) == width and all(cells[1:]):
+                layout.header, layout.header_line = cells, number
+    return layout
+
+
+def _usual_width(rows: list[Line], separator: str) -> int:
+    widths = Counter(len(split(line, separator)) for _, line in rows)
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _separator(rows: list[Line]) -> str:
+    separator = next((trial for trial in SEPARATORS if _usual_width(rows, trial) > 1), SPACES)
+    # In "a b 0,9" the comma is a decimal mark, and tabs may only line the columns up.
+    spaced = [split(line, SPACES) for _, line in rows]
+    fit = sum(
+        len(cells) > 2 and is_number(cells[-1]) and not set(",;|") & set(cells[0] + cells[1])
+        for cells in spaced
+    )
+    if separator == "\t":
+        fit = sum(count_numbers(cells) == len(cells) for cells in spaced)
+    return SPACES if 2 * fit > len(rows) else separator
+
+
+def end_columns(table: Table, choices: Choices) -> tuple[int, int]:
+    """By --columns, else by their names, else the first two."""
+    roles = list(map(names.link_role, table.header or []))
+    first = [
+        place
+        for place in range(table.width)
+        if table.column(place) and not (table.header and names.is_unnamed(table.name(place)))
+    ]
+    if len(first) < 2:
+        raise InputError("expected rows that each name two nodes")
+    source, target = (
+        table.find(role, choices.columns[role])
+        if choices.columns.get(role)
+        else roles.index(role)
+        if names_ends(table.header or [])
+        else first[place]
+        for place, role in enumerate(ENDS)
+    )
+    if source == target:
+        raise InputError("--columns gives one column two roles")
+    return source, target
+
+
+def end_ids(role: str, cells: list[str], lines: Sequence[int]) -> list[str]:
+    ids = tidy_ids(cells)
+    if not all(ids):
+        raise LineError(lines[ids.index("")], f"the {role} is missing")
+    return ids
+
+
+def describe_ends(table: Table, source: int, target: int) -> str:
+    first = " and ".join(shown(table.sample[0][place]) for place in (source, target))
+    return f"from {table.label(source)} to {table.label(target)}, the first between {first}"
