@@ -1,5 +1,7 @@
 import ast
 import sys
+from graphlib import CycleError, TopologicalSorter
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
@@ -18,13 +20,68 @@ MAY_IMPORT = {
 }
 
 
+def modules_in(package):
+    found = {}
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package.parent).with_suffix("").parts
+        found[".".join(parts).removesuffix(".__init__")] = path
+    return found
+
+
+def imports_in(node, package, typing_too):
+    """At any depth, so also inside functions."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        module = resolve_name("." * node.level + (node.module or ""), package)
+        yield from (f"{module}.{alias.name}" for alias in node.names)
+    only_typing = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    for child in node.orelse if only_typing and not typing_too else ast.iter_child_nodes(node):
+        yield from imports_in(child, package, typing_too)
+
+
+def imported_by(module, path, typing_too=True):
+    package = module if path.stem == "__init__" else module.rpartition(".")[0]
+    return set(imports_in(ast.parse(path.read_text(encoding="utf-8")), package, typing_too))
+
+
 def imports_of(folder):
-    for path in (PACKAGE / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.split(".") for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+    for module, path in modules_in(PACKAGE).items():
+        if path.is_relative_to(PACKAGE / folder):
+            yield from (name.split(".") for name in imported_by(module, path))
+
+
+def circle_in(package):
+    modules, needs = modules_in(package), {}
+    for module, path in modules.items():
+        names = imported_by(module, path, typing_too=False)
+        homes = {name if name in modules else name.rpartition(".")[0] for name in names}
+        needs[module] = homes & set(modules) - {module}
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return []
+
+
+def test_no_imports_go_round_in_a_circle():
+    assert circle_in(PACKAGE) == []
+
+
+@pytest.mark.parametrize(
+    ("back", "found"),
+    [
+        ("import p.a", True),
+        ("def late():\n from p.a import name", True),
+        ("class Late:\n def method(self):\n  from . import a", True),
+        ("if TYPE_CHECKING:\n import p.a", False),
+    ],
+)
+def test_a_circle_would_be_found(tmp_path, back, found):
+    (tmp_path / "p").mkdir()
+    for name, text in {"a": "from p import b", "b": "from .c import name", "c": back}.items():
+        (tmp_path / "p" / f"{name}.py").write_text(text)
+    assert set(circle_in(tmp_path / "p")) == ({"p.a", "p.b", "p.c"} if found else set())
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
