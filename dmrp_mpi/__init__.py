@@ -10,6 +10,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from dmrp_mpi import binaries
+from dmrp_mpi.engine.mpi import launcher
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.mpi.launcher import is_main_rank
@@ -69,25 +70,13 @@ _MODULES = {
 
 def _choose_binaries() -> None:
     if changed := binaries.use_if_current():
-        from dmrp_mpi.engine.mpi.launcher import is_main_rank
-
         os.environ["DMRP_COMPILED"] = "0"  # So that workers do not say it again.
-        if is_main_rank():
+        if launcher.is_main_rank():
             print(
                 f"dmrp-mpi: running as plain Python, since {changed} has changed: "
                 "`make compile`, or installing again, brings the binaries up to date",
                 file=sys.stderr,
             )
-
-
-def _prepare_rank() -> None:
-    """Before numpy reads its thread limit, and before a script can fail on one rank alone."""
-    from dmrp_mpi.engine.mpi.failure import abort_on_uncaught_exceptions
-    from dmrp_mpi.engine.mpi.launcher import launch, limit_threads
-
-    if launch():
-        limit_threads()
-        abort_on_uncaught_exceptions()
 
 
 if not TYPE_CHECKING:  # A type checker should still catch a misspelt name.
@@ -97,7 +86,7 @@ if not TYPE_CHECKING:  # A type checker should still catch a misspelt name.
             return importlib.import_module("importlib.metadata").version("dmrp-mpi")
         for module, names in _MODULES.items():
             if name in names:
-                _prepare_rank()
+                launcher.prepare_rank()  # The script may have started MPI by now.
                 return getattr(importlib.import_module(f"dmrp_mpi.{module}"), name)
         raise AttributeError(f"module 'dmrp_mpi' has no attribute {name!r}")
 
@@ -107,3 +96,4 @@ def __dir__() -> list[str]:
 
 
 _choose_binaries()
+launcher.prepare_rank()

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Tries the two batch scripts under a private one-node Slurm, which lives in a temporary folder.
+# Tries the batch scripts, srun and its shells under a private one-node Slurm in a temporary folder.
 # Needs root, Debian's slurm-wlm and munge, and the project's environment activated.
+# With Open MPI, it also needs libpmix-dev.
 set -euo pipefail
 scripts=$(cd "$(dirname "$0")" && pwd)
 scratch=$(mktemp -d)
@@ -16,6 +17,9 @@ trap finish EXIT
 cd "$scratch"
 chmod 755 .
 mkdir state spool
+# Open MPI refuses root, and more ranks than cores, unless told.
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 
 cat >"$SLURM_CONF" <<CONF
 ClusterName=trial
@@ -23,6 +27,8 @@ SlurmctldHost=$(hostname -s)(127.0.0.1)
 SlurmctldPort=16817
 SlurmdPort=16818
 SlurmUser=root
+# MPICH names its shared memory after the job, and a killed job leaves that behind.
+FirstJobId=$(($(date +%s) % 60000000 + 1))
 AuthInfo=socket=$scratch/munge.socket
 StateSaveLocation=$scratch/state
 SlurmdSpoolDir=$scratch/spool
@@ -31,6 +37,7 @@ SlurmdPidFile=$scratch/slurmd.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=16
 PartitionName=trial Nodes=ALL Default=YES State=UP
@@ -71,7 +78,71 @@ import json
 assert sorted(json.loads(line)["seed"] for line in open("runs.jsonl")) == list(range(40))
 PYTHON
 
-echo "srun in place of mpiexec either joins the ranks or is refused: it never gives three copies"
-timeout 120 srun --ntasks=3 python -m dmrp_mpi tiny --json >srun.json || true
-[ "$(grep -c '"ranks": 1,' srun.json)" = 0 ]
+# The protocol by which srun can start this MPI's ranks. Intel MPI has to be given its library.
+protocol=pmi2
+case $(mpiexec --version) in
+*Open*) protocol=pmix ;;
+*Intel*) export I_MPI_PMI_LIBRARY=libpmi2.so.0 I_MPI_PMI=pmi2 ;;
+esac
+run="python -m dmrp_mpi tiny --json"
+
+# These two run a command, and leave its output and its exit status in `out`, `err` and `status`.
+typed() { # COMMAND
+  echo "  $1"
+  rm -f status
+  timeout 120 script -qec "($1) >out 2>err; echo \$? >status" /dev/null </dev/null >terminal
+}
+typed_in_shell() { # SRUN-OPTIONS COMMAND
+  echo "  srun $1 --pty bash, then: $2"
+  rm -f ready status
+  {
+    timeout 60 bash -c 'until [ -e ready ]; do sleep 0.1; done'
+    echo "$2 >out 2>err; echo \$? >status; exit 0"
+    timeout 120 bash -c 'until [ -s status ]; do sleep 0.1; done'
+  } | timeout 150 script -qec "srun $1 --pty bash --rcfile start-up" /dev/null >terminal || true
+}
+echo "HISTFILE=; touch ready" >start-up
+
+expect() { "$@" || { echo "FAILED: $*" && cat status out err terminal && exit 1; }; }
+one_run_on() { [ "$(cat status)" = 0 ] && [ "$(grep -o '"ranks": [0-9]*' out)" = "\"ranks\": $1" ]; }
+ended_with() { [ "$(cat status)" != 0 ] && ! grep -q '"ranks"' out && grep -q "$1" out err; }
+
+echo "srun joins the ranks or is refused"
+typed "srun -n 3 --mpi=$protocol $run"
+expect one_run_on 3
+typed "srun -n 3 --mpi=none $run"
+expect ended_with "different MPIs"
+typed "srun -n 3 --mpi=$protocol --pty bash -c '$run; exit'"
+expect one_run_on 3
+
+echo "In srun's shell, a plain command runs alone, and a launcher starts one job"
+for options in "-n 3 --mpi=none" "-n 3 --mpi=$protocol" "-n 1 --mpi=$protocol"; do
+  typed_in_shell "$options" "$run"
+  expect one_run_on 1
+  typed_in_shell "$options" "srun --overlap --overcommit -n 3 --mpi=$protocol $run"
+  expect one_run_on 3
+  typed_in_shell "$options" "srun --overlap --overcommit -n 3 --mpi=none $run"
+  expect ended_with "different MPIs"
+  typed_in_shell "$options" "SLURM_OVERLAP=1 mpiexec -n 3 $run </dev/null"
+  expect one_run_on 3
+done
+typed_in_shell "-n 3 --mpi=$protocol" "setsid --wait $run"
+expect one_run_on 1
+typed_in_shell "-n 3 --mpi=$protocol" "sbatch --quiet --wait --output batch --wrap '$run' && cat batch"
+expect one_run_on 1
+
+echo "A task that leaves ends the step"
+cat >leave.py <<'PYTHON'
+import os, sys
+import dmrp_mpi
+if sys.argv[1] == "later":
+    dmrp_mpi.simulate("tiny")
+if os.environ["SLURM_PROCID"] == "1":
+    sys.exit()
+dmrp_mpi.simulate("tiny")
+PYTHON
+for when in first later; do
+  typed "srun -n 3 --mpi=$protocol python leave.py $when"
+  expect ended_with "rank 1 on .* left"
+done
 echo "The Slurm trial passed"

@@ -16,6 +16,7 @@ from functools import partial
 from types import ModuleType
 from typing import TYPE_CHECKING, NoReturn
 
+from dmrp_mpi.engine.mpi.environment import SplitJobError
 from dmrp_mpi.engine.mpi.launcher import is_main_rank, limit_threads
 from dmrp_mpi.engine.simulate import with_engine
 from dmrp_mpi.errors import CheckError, InputError
@@ -47,6 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except (InputError, CheckError) as error:
         status = 2 if isinstance(error, InputError) else 3
+        speaks |= isinstance(error, SplitJobError)
         if speaks:
             print(f"dmrp-mpi: error: {error}", file=sys.stderr)
     except KeyboardInterrupt:

@@ -145,6 +145,8 @@ if not is_main_rank():
         "SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0",
         "PMI_SIZE=4 PMI_RANK=0",
         "OMPI_COMM_WORLD_SIZE=4 OMPI_COMM_WORLD_RANK=0 PMIX_RANK=0",
+        "PMI_RANK=0 PALS_RANKID=0 PALS_LOCAL_SIZE=4",
+        "PMI_RANK=2 PALS_RANKID=2",
     ],
 )
 def test_a_launcher_from_another_mpi_is_refused(variables):

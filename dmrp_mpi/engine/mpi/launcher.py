@@ -1,41 +1,13 @@
-"""Whether a launcher started this process, found out without loading MPI."""
+"""This process's place in a job. MPI is loaded only for `world`, and only under a launcher."""
 
 import os
 import sys
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
+
+from dmrp_mpi.engine.mpi.environment import launch
 
 if TYPE_CHECKING:
     from mpi4py import MPI
-
-# The variables that hold the rank and the size. An mpiexec inside Slurm sets its own over those of
-# the srun that carried it there, so Slurm's come after.
-_VARIABLES = (
-    ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
-    ("PMI_RANK", "PMI_SIZE"),
-    ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
-)
-_RANK_ONLY = ("PMIX_RANK", "PMI_ID")
-
-
-class Launch(NamedTuple):
-    rank: int
-    size: int | None
-    variable: str
-
-
-def launch() -> Launch | None:
-    """What the launcher says of this job, unless the job is this process alone."""
-    if os.environ.get("DMRP_MPI") == "0":
-        return None
-    for rank_name, size_name in _VARIABLES:
-        size = _number(size_name)
-        # `srun --pty bash` sets these for a shell, and nobody else is running our command.
-        if size is not None and not (rank_name == "SLURM_PROCID" and _in_srun_shell()):
-            return Launch(_number(rank_name) or 0, size, size_name) if size > 1 else None
-    for name in _RANK_ONLY:
-        if (rank := _number(name)) is not None and not _in_srun_shell():
-            return Launch(rank, None, name)
-    return None
 
 
 def is_main_rank() -> bool:
@@ -49,6 +21,15 @@ def is_main_rank() -> bool:
 def limit_threads() -> None:
     """Processes are our parallelism. The BLAS libraries' own variables still take precedence."""
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+def prepare_rank() -> None:
+    """Before numpy reads its thread limit, and before a script can fail on one rank alone."""
+    if started := launch():
+        from dmrp_mpi.engine.mpi.failure import guard_rank
+
+        limit_threads()
+        guard_rank(started.rank)
 
 
 def world() -> "MPI.Intracomm | None":
@@ -69,12 +50,3 @@ def _world_of_caller() -> "MPI.Intracomm | None":
     from mpi4py import MPI
 
     return MPI.COMM_WORLD if MPI.Is_initialized() and not MPI.Is_finalized() else None
-
-
-def _number(variable: str) -> int | None:
-    text = os.environ.get(variable, "")
-    return int(text) if text.isdecimal() else None
-
-
-def _in_srun_shell() -> bool:
-    return "SLURM_PTY_PORT" in os.environ

@@ -10,6 +10,9 @@ from typing import Any, TypeVar
 
 from mpi4py import MPI
 
+from dmrp_mpi.engine.mpi.departures import Watch
+from dmrp_mpi.engine.mpi.failure import abort
+
 # TRAFFIC is packed radio messages. The rest is the simulator's own, pickled and never counted.
 TRAFFIC, BLOCK, POLL, REPORT, TRACE, END = range(6)
 
@@ -30,7 +33,10 @@ class Link:
         # Each request keeps its buffer alive.
         self._sending: deque[MPI.Request] = deque()
         self._comm, request = comm.Idup()
-        self._wait(request.Test)
+        watch = Watch(comm)
+        while not self._wait(request.Test, watch.seconds_to_next):
+            if complaint := watch.look():
+                abort(1, complaint)
         self.rank, self.size = comm.rank, comm.size
 
     def send_traffic(self, rank: int, packed: "array[int]") -> None:

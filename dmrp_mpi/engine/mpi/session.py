@@ -23,6 +23,12 @@ def ranks_in(comm: object) -> int:
     return comm.size
 
 
+def meet(comm: MPI.Intracomm) -> None:
+    """Wait for every rank, and end the job if one has left."""
+    with aborting_on_failure():
+        Link(comm).close()
+
+
 def together(work: "Callable[[Engine], T]", comm: MPI.Intracomm) -> T:
     """Every rank returns what `work` does, or raises its InputError. Anything else aborts."""
     with aborting_on_failure():

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from dmrp_mpi.engine.mpi.failure import abort_on_uncaught_exceptions
-from dmrp_mpi.engine.mpi.launcher import Launch
+from dmrp_mpi.engine.mpi.departures import watched_from_outside
+from dmrp_mpi.engine.mpi.environment import Launch, SplitJobError, inherited_prefixes, number
+from dmrp_mpi.engine.mpi.failure import guard_rank
 from dmrp_mpi.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def start_mpi(started: Launch) -> "MPI.Intracomm":
-    with _killed_by_ctrl_c(), warnings.catch_warnings():
+    with _killed_by(signal.SIGINT), warnings.catch_warnings():
         # Every rank would give this hint, and rank 0 has more to say.
         warnings.filterwarnings("ignore", "suspicious MPI execution environment")
         if "mpi4py.MPI" not in sys.modules:
@@ -27,13 +28,22 @@ def start_mpi(started: Launch) -> "MPI.Intracomm":
         if not MPI.Is_initialized():
             if _lacks_pmix(started):
                 raise _mismatch(started, "cannot talk to it")
+            if inherited := inherited_prefixes():  # MPI would call on another step's launcher.
+                for name in [name for name in os.environ if name.startswith(inherited)]:
+                    del os.environ[name]
             level = rc.thread_level if rc.threads else "single"
-            MPI.Init_thread(getattr(MPI, f"THREAD_{level.upper()}"))
+            with _killed_by(signal.SIGTERM), watched_from_outside():
+                MPI.Init_thread(getattr(MPI, f"THREAD_{level.upper()}"))
     size = MPI.COMM_WORLD.size
-    if started.rank >= size or started.size not in (None, size):
+    if max(started.rank + 1, _fewest_ranks(started)) > size or started.size not in (None, size):
         raise _mismatch(started, f"sees {size} rank{'s' * (size > 1)}")
-    abort_on_uncaught_exceptions()
+    guard_rank(started.rank)
     return MPI.COMM_WORLD
+
+
+def _fewest_ranks(started: Launch) -> int:
+    """That every rank knows of. Cray's launcher counts only those of this host."""
+    return started.size or number("PALS_LOCAL_SIZE") or number("PMI_LOCAL_SIZE") or 1
 
 
 def _load_without_starting(started: Launch) -> None:
@@ -58,7 +68,7 @@ def _lacks_pmix(started: Launch) -> bool:
         "PMIX_RANK" in os.environ
         and not started.variable.startswith("PMI_")
         and MPI.get_vendor()[0] == "MPICH"
-        and "pmix" not in MPI.Get_library_version().lower()
+        and not any(word in MPI.Get_library_version().lower() for word in ("pmix", "cray"))
     )
 
 
@@ -72,7 +82,8 @@ def _mismatch(started: Launch, symptom: str) -> InputError:
         if library == "MPICH" and os.path.exists(beside_python)
         else f"Use the mpiexec of {library}"
     )
-    return InputError(
+    kind = SplitJobError if started.rank and _fewest_ranks(started) == 1 else InputError
+    return kind(
         f"the launcher says {started.variable}={os.environ[started.variable]}, but {library} "
         f"{symptom}: the two are from different MPIs. {mend}. Under Slurm too, use mpiexec; "
         "DMRP_MPI=0 runs each process on its own"
@@ -80,14 +91,14 @@ def _mismatch(started: Launch, symptom: str) -> InputError:
 
 
 @contextmanager
-def _killed_by_ctrl_c() -> Iterator[None]:
-    """Python's handler cannot run while MPI's start waits for ranks that Ctrl-C has ended."""
+def _killed_by(kind: signal.Signals) -> Iterator[None]:
+    """Python's handler cannot run while MPI's start waits for ranks that have ended."""
     try:
-        handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+        handler = signal.signal(kind, signal.SIG_DFL)
     except ValueError:  # Only the main thread may set handlers.
         handler = None
     try:
         yield
     finally:
         if handler is not None:
-            signal.signal(signal.SIGINT, handler)
+            signal.signal(kind, handler)
