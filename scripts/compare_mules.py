@@ -34,6 +34,11 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
+def label(mule: Mule) -> str:
+    algorithm, ack = mule
+    return f"`{algorithm}`" if ack else f"`{algorithm}`, no ACKs"
+
+
 def totals(fields: Mapping[int, Network], mule: Mule) -> Counter[str]:
     """Sums over the fields, each run with the seed that made it."""
     algorithm, ack = mule
@@ -71,9 +76,9 @@ def routes(seeds: range) -> None:
         row(nodes, *cells)
 
     heading("Mule", "Mean moves", "Moves", "Messages", "Payload bytes", "Bytes a message")
-    for (algorithm, ack), total in overall.items():
+    for mule, total in overall.items():
         row(
-            f"`{algorithm}`" if ack else f"`{algorithm}`, no ACKs",
+            label(mule),
             f"{total['moves'] / total['fields']:.1f}",
             *(f"{total[key] / overall[NUM][key]:.3f}" for key in ("moves", "messages", "bytes")),
             f"{total['bytes'] / total['messages']:.1f}",
@@ -118,9 +123,11 @@ class TimedScout(Scout):
     """Takes each decision's CPU time, which a busy machine disturbs less than the wall clock."""
 
     longest = total = 0.0
+    # The run's shared dict holds the map, which the scout itself lets go at the end.
+    shared: object = None
 
     def choose(self, stop: Stop, counts: Mapping[int, int]) -> int | None:
-        start = process_time()
+        self.shared, start = stop.fleet, process_time()
         node = super().choose(stop, counts)
         taken = process_time() - start
         self.longest, self.total = max(self.longest, taken), self.total + taken
@@ -170,22 +177,30 @@ def cost(seed: int) -> None:
         )
 
 
+def add_seed_options(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument("--fields", type=int, help=f"of each kind (default: {default})")
+    # The scout's constants were chosen on other fields than these.
+    parser.add_argument("--first-seed", type=int, default=1000)
+
+
+def seeds_of(arguments: argparse.Namespace, default: int = 20) -> range:
+    fields = default if arguments.fields is None else arguments.fields
+    if fields < 1:
+        sys.exit("error: --fields must be at least 1")
+    return range(arguments.first_seed, arguments.first_seed + fields)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Compare the four mules on generated fields.")
     parser.add_argument("table", nargs="?", choices=["routes", "misses", "cost"], help="else all")
-    parser.add_argument("--fields", type=int, help="for each size and degree: 20, or 200 in misses")
-    # The scout's constants were chosen on other fields than these.
-    parser.add_argument("--first-seed", type=int, default=1000)
+    add_seed_options(parser, "20, or 200 in misses")
     arguments = parser.parse_args()
-    first = arguments.first_seed
-    if arguments.fields is not None and arguments.fields < 1:
-        parser.error("--fields must be at least 1")
     if arguments.table in (None, "routes"):
-        routes(range(first, first + (arguments.fields or 20)))
+        routes(seeds_of(arguments))
     if arguments.table in (None, "misses"):
-        misses(range(first, first + (arguments.fields or 200)))
+        misses(seeds_of(arguments, 200))
     if arguments.table in (None, "cost"):
-        cost(first)
+        cost(arguments.first_seed)
 
 
 if __name__ == "__main__":
