@@ -1,10 +1,12 @@
 """The best route and bound so far, valid at whatever moment the search is stopped."""
 
+from typing import Any
+
 import numpy as np
 
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.graph import depths, network_matrix
-from dmrp_mpi.optimum.parts import Part, Proof, joined_proof, joined_route
+from dmrp_mpi.optimum.parts import Part, Proof, joined_cuts, joined_route, joined_witnesses
 from dmrp_mpi.optimum.routes.dominating import breadth_first_tree, walk_round
 
 
@@ -52,5 +54,8 @@ class Best:
             return self._route
         return joined_route(self.parts, self._base)
 
-    def proof(self) -> Proof:
-        return self._proof if self.bound == self._proof.bound else joined_proof(self.parts)
+    def proof(self) -> dict[str, Any]:
+        """The fields of a result that back its bound."""
+        if self.bound == self._proof.bound:
+            return {"witnesses": self._proof.witnesses}
+        return {"witnesses": joined_witnesses(self.parts), "cuts": joined_cuts(self.parts)}

@@ -52,3 +52,43 @@ def rings(graph: Graph, sources: Iterable[int]) -> Iterator[set[int]]:
 
 def hops_from(graph: Graph, sources: Iterable[int]) -> dict[int, int]:
     return {node: hops for hops, ring in enumerate(rings(graph, sources)) for node in ring}
+
+
+class Cells:
+    """Groups of nodes, each with the cell of nodes that are nearest to it.
+
+    `gaps` holds the shortest way between each two groups whose cells touch, from the lower to the
+    higher. As Mehlhorn showed, a minimum spanning tree of the groups needs no others.
+    """
+
+    def __init__(
+        self, matrix: Matrix, members: NDArray[np.integer], groups: NDArray[np.integer]
+    ) -> None:
+        count = int(groups.max()) + 1
+        group_of = np.zeros(matrix.shape[0], dtype=np.int32)
+        group_of[members] = groups
+        away, self._towards, nearest = dijkstra(
+            matrix, indices=members, min_only=True, return_predecessors=True
+        )
+        cell = group_of[nearest]
+        arcs = matrix.tocoo()
+        crossing = cell[arcs.row] < cell[arcs.col]
+        tails, heads = arcs.row[crossing], arcs.col[crossing]
+        lengths = away[tails] + arcs.data[crossing] + away[heads]
+        order = np.argsort(lengths, kind="stable")
+        pairs = cell[tails[order]].astype(np.int64) * count + cell[heads[order]]
+        self._pairs, first = np.unique(pairs, return_index=True)
+        shortest = order[first]
+        self._bridges = tails[shortest], heads[shortest]
+        ends = cell[tails[shortest]], cell[heads[shortest]]
+        self.gaps: Matrix = csr_array((lengths[shortest], ends), shape=(count, count))
+
+    def path(self, first: int, second: int) -> NDArray[np.int32]:
+        """The nodes along the gap between two groups, in one direction or the other."""
+        lower, higher = sorted([int(first), int(second)])
+        gap = np.searchsorted(self._pairs, lower * self.gaps.shape[0] + higher)
+        halves = [[ends[gap]] for ends in self._bridges]
+        for half in halves:
+            while (node := self._towards[half[-1]]) >= 0:
+                half.append(node)
+        return np.array(halves[0][::-1] + halves[1])

@@ -8,10 +8,11 @@ makes the block an ordinary network again.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.graph import Graph, rings
+from dmrp_mpi.optimum.nests import SCALE, Nests
 from dmrp_mpi.optimum.routes.dominating import greedy_tree, walk_round
 
 # Up to this many search states, the verifier counts witnesses from deeper parts for a part too.
@@ -23,6 +24,8 @@ class Proof(NamedTuple):
 
     bound: int
     witnesses: tuple[int, ...]
+    # With these it can be checked however many the witnesses are.
+    nests: Nests | None = None
 
 
 @dataclass(eq=False)
@@ -121,16 +124,25 @@ def joined_route(parts: Sequence[Part], base: int) -> list[int]:
     return route
 
 
-def joined_proof(parts: Sequence[Part]) -> Proof:
-    """The parts' proofs as one, less the hung nodes that a deeper witness makes needless."""
+def joined_witnesses(parts: Sequence[Part]) -> tuple[int, ...]:
+    """The parts' witnesses, less the hung nodes that a deeper witness makes needless."""
     witnesses = []
     witnessed_beyond: set[int] = set()
     for part in parts:
         hung = len(part.nodes) - part.block_size
-        small = len(part.nodes) << (len(part.proof.witnesses) + hung) <= _FEW_STATES
+        states = len(part.nodes) << (len(part.proof.witnesses) + hung)
+        small = states <= _FEW_STATES and part.proof.nests is None
         for witness in part.proof.witnesses:
             cut_node = part.nodes[part.graph[witness][0]]
             if not (small and witness >= part.block_size and cut_node in witnessed_beyond):
                 witnesses.append(part.nodes[witness])
         witnessed_beyond.add(part.nodes[0])
-    return Proof(sum(part.proof.bound for part in parts), tuple(sorted(witnesses)))
+    return tuple(sorted(witnesses))
+
+
+def joined_cuts(parts: Sequence[Part]) -> dict[str, Any] | None:
+    """A result's `cuts`, if any part's proof has sets."""
+    nests = [
+        nest for part in parts if part.proof.nests for nest in part.proof.nests.stored(part.nodes)
+    ]
+    return {"scale": SCALE, "nests": nests} if nests else None

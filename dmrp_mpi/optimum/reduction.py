@@ -3,7 +3,7 @@
 If N[u] lies within N[v], then v can replace u on any walk, and whoever serves u serves v.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
@@ -16,6 +16,8 @@ from dmrp_mpi.optimum.graph import Graph
 
 # Comparing neighbourhoods takes a bit for each pair of nodes.
 _MOST_NODES_COMPARED = 2**14
+# Later ones find next to nothing.
+_FURTHER_PASSES = 4
 
 
 @dataclass(frozen=True)
@@ -75,3 +77,61 @@ def _containments(graph: Graph, clock: Clock) -> tuple[list[int], set[int]]:
         if node != 0:
             substitute[node] = max([node, *wider], key=lambda v: (len(graph[v]), -v))
     return substitute, implied
+
+
+def reduced_further(graph: Reduced, clock: Clock) -> Reduced:
+    """Carry the reduction on, at any size: each node that goes can leave another dominated."""
+    substitute = np.array(graph.substitute)
+    near: dict[int, set[int]] = {}
+    serves: dict[int, set[int]] = {}
+    servers: dict[int, set[int]] = {}
+    for node, stop in enumerate(graph.substitute):
+        clock.check()
+        if node == stop:
+            near[node], serves[node] = {node, *graph.roads[node]}, set(graph.serves[node])
+        if node in graph.servers:
+            servers[node] = set(graph.servers[node])
+    for _ in range(_FURTHER_PASSES):
+        _drop_sensors(serves, servers, clock)
+        for stop, wider in _dropped_stops(near, serves, servers, clock):
+            substitute[stop] = wider
+    while (substitute != (onward := substitute[substitute])).any():
+        substitute = onward
+    roads, served, watched = [], [], {}
+    for node in range(len(substitute)):
+        clock.check()
+        roads.append(sorted(near.pop(node, set()) - {node}))
+        served.append(sorted(serves.pop(node, ())))
+        if node in servers:
+            watched[node] = sorted(servers.pop(node))
+    return Reduced(substitute.tolist(), roads, served, watched)
+
+
+def _drop_sensors(serves: dict[int, set[int]], servers: dict[int, set[int]], clock: Clock) -> None:
+    """Those that are served whenever some other one is."""
+    for sensor in list(servers):
+        clock.check()
+        if own := servers.get(sensor):
+            for other in sorted(serves[min(own)]):
+                if other != sensor and own <= servers[other]:
+                    for stop in servers.pop(other):
+                        serves[stop].remove(other)
+
+
+def _dropped_stops(
+    near: dict[int, set[int]],
+    serves: dict[int, set[int]],
+    servers: dict[int, set[int]],
+    clock: Clock,
+) -> Iterator[tuple[int, int]]:
+    """Drop each stop whose roads and sensors a neighbour has too, and name that neighbour."""
+    for stop in list(near)[1:]:
+        clock.check()
+        for other in sorted(near[stop]):
+            if other != stop and near[stop] <= near[other] and serves[stop] <= serves[other]:
+                for neighbour in near.pop(stop) - {stop}:
+                    near[neighbour].remove(stop)
+                for sensor in serves.pop(stop):
+                    servers[sensor].remove(stop)
+                yield stop, other
+                break

@@ -49,8 +49,8 @@ def solve(
         lower_bound=best.bound,
         optimal=best.solved,
         gap=best.gap,
-        witnesses=() if method == "mip" else best.proof().witnesses,
         relaxation=best.relaxation,
+        **({"witnesses": ()} if method == "mip" else best.proof()),
     )
 
 

@@ -16,7 +16,8 @@ from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.bounds.lemmas import bounds
 from dmrp_mpi.optimum.solve import solve
-from dmrp_mpi.optimum.verifier import proof as verify_proof
+from dmrp_mpi.optimum.verifier import witnesses as verify_proof
+from dmrp_mpi.optimum.verifier.blocks import blocks_of
 from dmrp_mpi.optimum.verifier.claims import read_result
 from dmrp_mpi.optimum.verifier.verify import verify
 
@@ -131,7 +132,7 @@ def test_witnesses_prove_exactly_what_a_plain_search_does(network, rng, claim):
     witnesses = rng.sample(range(network.nodes), min(network.nodes, rng.randint(1, 7)))
     truth = brute_force(network, witnesses)
     needed, is_exact = verify_proof.moves_needed(
-        network.to_networkx(), network.base, witnesses, claim
+        blocks_of(network.to_networkx(), network.base), witnesses, claim, {}
     )
     if truth >= claim:
         assert claim <= needed <= truth
@@ -197,4 +198,4 @@ def test_the_verifier_imports_no_solver():
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("dmrp_mpi.optimum")
     }
-    assert imported == {"dmrp_mpi.optimum.verifier.claims", "dmrp_mpi.optimum.verifier.proof"}
+    assert {module.split(".")[2] for module in imported} == {"verifier"}

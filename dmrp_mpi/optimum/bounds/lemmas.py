@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +10,11 @@ from scipy.sparse import csr_array
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.loading import NetworkLike, as_network
 from dmrp_mpi.network.network import Network
+from dmrp_mpi.optimum.bounds.fleet import least_rounds
 from dmrp_mpi.optimum.graph import Matrix, depths, network_matrix
 from dmrp_mpi.results import BoundsResult, network_fields
+from dmrp_mpi.settings import Settings
+from dmrp_mpi.values import whole_number
 
 _log = logging.getLogger(__name__)
 
@@ -22,14 +24,15 @@ _ALWAYS_ALLOWED = 3
 _SLOW_NANOSECONDS = 2e9
 
 
-def bounds(network: NetworkLike, *, k: int = 3) -> BoundsResult:
+def bounds(network: NetworkLike, *, k: int = 3, mules: int | None = None) -> BoundsResult:
     """Lemma 4's bound for 1, 2, ..., `k` sensors; the first is Lemma 3's.
 
     The sensors are those farthest from the base, the lowest index first on a tie, and their
     Steiner tree is exact. A `k` that would take over about half a minute is refused.
+    With `mules`, the result's `rounds` is a bound for a fleet of so many.
     """
-    if isinstance(k, bool) or not isinstance(k, Integral) or k < 1:
-        raise InputError(f"k must be a whole number from 1 up, not {k!r}")
+    k = whole_number("k", k, least=1)
+    mules = Settings.of(mules=mules).mules
     network = as_network(network)
     largest = _largest_k(network)
     if k > largest:
@@ -48,7 +51,11 @@ def bounds(network: NetworkLike, *, k: int = 3) -> BoundsResult:
     # With fewer than k sensors, "the k farthest" are all of them.
     values += [values[-1] if values else 0] * (k - len(values))
     by_k = {str(count): value for count, value in enumerate(values, start=1)}
-    return BoundsResult(**network_fields(network), bounds=by_k)
+    fields = network_fields(network)
+    if mules is not None:
+        fields["settings"] = {**network.reading, "mules": mules}
+        fields["rounds"] = least_rounds(network, mules, values[0], max(values))
+    return BoundsResult(**fields, bounds=by_k)
 
 
 def _nanoseconds(network: Network, k: int) -> float:

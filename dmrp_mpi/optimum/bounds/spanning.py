@@ -6,11 +6,10 @@ minimum spanning tree plus that tree's longest edge. With one witness this is Le
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from dmrp_mpi.optimum.clock import Clock
-from dmrp_mpi.optimum.graph import Graph, Matrix, depths, graph_matrix, rings
+from dmrp_mpi.optimum.graph import Cells, Graph, Matrix, depths, graph_matrix, rings
 from dmrp_mpi.optimum.parts import Part, Proof
 
 # The least hops between witnesses. From 3 up, their neighbourhoods cannot overlap.
@@ -42,22 +41,6 @@ def _scattered(graph: Graph, candidates: list[int], spacing: int, clock: Clock) 
 
 
 def _tree_bound(matrix: Matrix, groups: list[list[int]]) -> int:
-    """As Mehlhorn showed, the tree needs only the edges between the groups' Voronoi cells."""
-    members = np.concatenate(groups)
-    group_of = np.zeros(matrix.shape[0], dtype=np.int32)
-    group_of[members] = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    hops, _, nearest = dijkstra(matrix, indices=members, min_only=True, return_predecessors=True)
-    cell = group_of[nearest]
-    arcs = matrix.tocoo()
-    crossing = cell[arcs.row] < cell[arcs.col]
-    tails, heads = arcs.row[crossing], arcs.col[crossing]
-    lengths = hops[tails] + 1 + hops[heads]
-    order = np.argsort(lengths)
-    pairs = cell[tails[order]].astype(np.int64) * len(groups) + cell[heads[order]]
-    shortest = order[np.unique(pairs, return_index=True)[1]]
-    between = csr_array(
-        (lengths[shortest], (cell[tails[shortest]], cell[heads[shortest]])),
-        shape=(len(groups), len(groups)),
-    )
-    tree = minimum_spanning_tree(between).data
+    numbers = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+    tree = minimum_spanning_tree(Cells(matrix, np.concatenate(groups), numbers).gaps).data
     return int(tree.sum() + tree.max())

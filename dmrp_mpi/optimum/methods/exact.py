@@ -10,13 +10,17 @@ from itertools import count
 from dmrp_mpi.optimum.bounds import spanning
 from dmrp_mpi.optimum.bounds.witnesses import WitnessSearch, most_witnesses
 from dmrp_mpi.optimum.clock import Clock
+from dmrp_mpi.optimum.cuts.program import work_to_start
+from dmrp_mpi.optimum.methods.guided import GuidedSearch
 from dmrp_mpi.optimum.parts import Part
-from dmrp_mpi.optimum.reduction import reduced
+from dmrp_mpi.optimum.reduction import Reduced, reduced
 from dmrp_mpi.optimum.routes.shortening import Shortener, completed
 
 _WORK_PER_TURN = 200_000
 # A unit of the witness search's work is about four times as quick as one of local search.
 _WITNESS_WORK_PER_TURN = 1_600_000
+_GUIDED_WORK_PER_TURN = 600_000
+_HEAD_START = 10
 
 
 def improve(parts: list[Part], clock: Clock) -> None:
@@ -37,10 +41,18 @@ def _turns(part: Part, clock: Clock) -> Iterator[bool]:
     # A spanning tree over far more witnesses than a search can hold will not be beaten by one.
     searching = len(part.proof.witnesses) < 4 * most_witnesses(part)
     shortener = Shortener(graph, part.route)
+    guided = _guided_steps(part, graph, clock)
+    guided_work = 0
     for turn in count(1):
         shortener.run(part, _WORK_PER_TURN, clock)
         while searching and search.work < turn * _WITNESS_WORK_PER_TURN and not part.solved:
             search.step(clock)
+        share = (turn - _HEAD_START) if searching else 10 * turn
+        while (
+            guided_work < share * _GUIDED_WORK_PER_TURN - work_to_start(part.graph)
+            and not part.solved
+        ):
+            guided_work += next(guided)
         if part.solved:
             return
         # The witnesses' walk often has the optimum's shape, which small changes cannot reach. The
@@ -48,3 +60,7 @@ def _turns(part: Part, clock: Clock) -> Iterator[bool]:
         if searching and shortener.steps_without_gain > part.moves**2 // 2:
             shortener = Shortener(graph, completed(graph, search.walk), seed=turn)
         yield True
+
+
+def _guided_steps(part: Part, graph: Reduced, clock: Clock) -> Iterator[int]:
+    yield from GuidedSearch(part, graph, clock).steps()

@@ -1,44 +1,49 @@
 """Reading what a result claims, whoever wrote it. Only `format` and `route` are required."""
 
 import json
+import math
 import os
-import sys
 from collections import Counter
-from collections.abc import Callable, Mapping
-from numbers import Integral
+from collections.abc import Mapping
 from reprlib import repr as short_repr
 from typing import Any
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.results import RunResult, SolveResult, check_format
+from dmrp_mpi.results import RunResult, SolveResult, check_format, fits
 
 _MOST_BYTES = 2**28
 
-
-def _is_whole(value: Any) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
-
-
-def _is_number(value: Any) -> bool:
-    return (_is_whole(value) or isinstance(value, float)) and abs(value) <= sys.float_info.max
-
-
-def _is_text(value: Any) -> bool:
-    return isinstance(value, str)
-
-
-def _list_of(is_item: Callable[[Any], bool]) -> Callable[[Any], bool]:
-    return lambda value: isinstance(value, list | tuple) and all(map(is_item, value))
-
-
-_KINDS: list[tuple[str, Callable[[Any], bool], tuple[str, ...]]] = [
-    ("a list of node indices", _list_of(_is_whole), ("route", "witnesses", "unserved")),
-    ("a list of ids as text", _list_of(_is_text), ("route_ids",)),
-    ("a whole number", _is_whole, ("nodes", "edges", "base", "moves", "lower_bound")),
-    ("a finite number", _is_number, ("range", "distance", "gap")),
-    ("true or false", lambda value: isinstance(value, bool), ("optimal",)),
-    ("text", _is_text, ("fingerprint", "method")),
-]
+_WHOLES = tuple[int, ...]
+_TEXTS = tuple[str, ...]
+_OBJECT = Mapping[str, Any]
+_DESCRIPTIONS: dict[Any, str] = {
+    int: "a whole number",
+    float: "a finite number",
+    bool: "true or false",
+    str: "text",
+    _WHOLES: "a list of whole numbers",
+    _TEXTS: "a list of ids as text",
+    _OBJECT: "an object",
+    tuple[_WHOLES, ...]: "a list of routes",
+    tuple[_OBJECT, ...]: "a list of objects",
+}
+_FIELDS = {
+    name: kind
+    for kind, names in {
+        int: "nodes edges base moves lower_bound rounds",
+        float: "range distance gap",
+        bool: "optimal",
+        str: "fingerprint method",
+        _WHOLES: "route witnesses unserved dead",
+        _TEXTS: "route_ids",
+        _OBJECT: "settings cuts",
+        tuple[_WHOLES, ...]: "routes",
+    }.items()
+    for name in names.split()
+}
+_SETTINGS = {"dead": _TEXTS, "mules": int, "links": str, "min_pdr": float}
+_CUTS = {"scale": int, "nests": tuple[_OBJECT, ...]}
+_NEST = {"sensor": int, "nodes": _WHOLES, "sizes": _WHOLES, "weights": _WHOLES}
 
 
 def claims_of(result: object) -> dict[str, Any]:
@@ -52,23 +57,45 @@ def claims_of(result: object) -> dict[str, Any]:
     else:
         check_format(result["format"])
         fields = result
-    claims = {key: _without_point(value) for key, value in fields.items() if value is not None}
-    if "route" not in claims:
+    if fields.get("route") is None:
         raise InputError("not a result of `run` or `solve`: it has no 'route'")
-    for kind, fits, keys in _KINDS:
-        for key in keys:
-            if key in claims and not fits(claims[key]):
-                raise InputError(f"'{key}' must be {kind}, not {short_repr(claims[key])}")
+    claims = _typed(fields, _FIELDS)
+    if "settings" in claims:
+        claims["settings"] = _typed(claims["settings"], _SETTINGS, " in 'settings'")
+    if "cuts" in claims:
+        cuts = claims["cuts"] = _typed(claims["cuts"], _CUTS, " in 'cuts'", required=True)
+        cuts["nests"] = [_typed(nest, _NEST, " in 'cuts'", required=True) for nest in cuts["nests"]]
     return claims
 
 
-def _without_point(value: Any) -> Any:
-    """Some languages write every number as a float, and JSON makes 3.0 the same as 3."""
+def _typed(
+    fields: Mapping[str, Any], kinds: Mapping[str, Any], where: str = "", required: bool = False
+) -> dict[str, Any]:
+    typed = {key: value for key, value in fields.items() if value is not None}
+    for key, kind in kinds.items():
+        if key in typed or required:
+            value = typed[key] = _plain(typed.get(key), depth=2)
+            if not fits(value, kind):
+                raise InputError(
+                    f"'{key}'{where} must be {_DESCRIPTIONS[kind]}, not {short_repr(value)}"
+                )
+    return typed
 
-    def whole(item: Any) -> Any:
-        return int(item) if isinstance(item, float) and item.is_integer() else item
 
-    return list(map(whole, value)) if isinstance(value, list) else whole(value)
+def _plain(value: Any, depth: int) -> Any:
+    """Whole numbers as Python's own. Some languages write 3.0 for 3, and numpy's can overflow."""
+    if isinstance(value, list | tuple) and depth:
+        return [each if type(each) is int else _plain(each, depth - 1) for each in value]
+    is_whole = value.is_integer() if isinstance(value, float) else fits(value, int)
+    return int(value) if is_whole else value
+
+
+def agrees(claimed: Any, actual: Any) -> bool:
+    """Equal; or for a measure, rounded to two decimals or more that keep three digits."""
+    if not isinstance(actual, float):
+        return bool(claimed == actual)
+    rounded = claimed in [round(actual, places) for places in range(2, 12)]
+    return math.isclose(claimed, actual, rel_tol=1e-3 if rounded else 1e-9)
 
 
 def read_result(path: str | os.PathLike[str]) -> Any:

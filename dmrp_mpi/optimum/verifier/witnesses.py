@@ -1,47 +1,45 @@
 """How many moves a closed walk needs to serve some witnesses. No solver's code is used.
 
-A walk enters and leaves each biconnected block at the block's node nearest the base, so the
-blocks' needs add up. In a block, the walk must touch each of some sets of nodes, its targets:
-a witness with its neighbours, or a cut node that has a witness beyond it.
+In each biconnected block, the walk must touch each of some sets of nodes, its targets: a witness
+with its neighbours, or a cut node that has a witness beyond it.
 """
 
 import math
 import time
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
-from typing import cast
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 
 import networkx as nx
+
+from dmrp_mpi.optimum.verifier.blocks import Block
 
 _MOST_STATES = 2**29
 _MOST_SECONDS = 60.0
 
 Target = frozenset[int]
-
-
-@dataclass(eq=False)
-class _Block:
-    entry: int
-    neighbours: dict[int, set[int]]
-    # Targets from witnesses in or next to the block, and from those that lie deeper.
-    own: set[Target] = field(default_factory=set)
-    deeper: set[Target] = field(default_factory=set)
+Targets = dict[Block, set[Target]]
 
 
 def moves_needed(
-    graph: "nx.Graph[int]", base: int, witnesses: Collection[int], enough: int
+    block_of: Mapping[int, Block],
+    witnesses: Collection[int],
+    enough: int,
+    known: Mapping[Block, int],
 ) -> tuple[int, bool]:
-    """A lower bound, sought up to `enough`; and, if it falls short, whether a walk attains it.
+    """A lower bound, sought up to `enough`; and, if it falls short, whether that is all there is.
 
-    Any of a block's targets give a valid bound, so the cheapest arguments are tried first.
+    Blocks whose need is `known` are not searched. Any of a block's targets give a valid bound, so
+    the cheapest arguments are tried first.
     """
-    blocks = _blocks(graph, base, witnesses)
-    needs = {block: _spanning_bound(block) for block in blocks}
-    total = sum(needs.values())
+    own, deeper = _targets(block_of, witnesses)
+    needs = {
+        block: _spanning_bound(block, own[block]) for block in own | deeper if block not in known
+    }
+    total = sum(needs.values()) + sum(known.values())
     searches = [
         (len(block.neighbours) << len(targets), block, targets)
-        for block in blocks
-        for targets in {frozenset(block.own), frozenset(block.own | block.deeper)}
+        for block in needs
+        for targets in {frozenset(own[block]), frozenset(own[block] | deeper[block])}
     ]
     deadline = time.monotonic() + _MOST_SECONDS
     for states, block, targets in sorted(searches, key=lambda search: search[0]):
@@ -53,35 +51,28 @@ def moves_needed(
     return total, time.monotonic() <= deadline
 
 
-def _blocks(graph: "nx.Graph[int]", base: int, witnesses: Collection[int]) -> list[_Block]:
-    """The blocks that have targets."""
-    depth = nx.single_source_shortest_path_length(graph, base)
-    neighbours = {node: set(graph[node]) for node in graph}
-    block_of: dict[int, _Block] = {}
-    for nodes in cast(Iterable[set[int]], nx.biconnected_components(graph)):
-        entry = min(nodes, key=depth.__getitem__)
-        block = _Block(entry, {node: neighbours[node] & nodes for node in nodes})
-        block_of.update(dict.fromkeys(nodes - {entry}, block))
-    passed = {base}
-    for witness in witnesses:
-        if depth[witness] < 2:
-            continue
+def _targets(block_of: Mapping[int, Block], witnesses: Collection[int]) -> tuple[Targets, Targets]:
+    """From witnesses in or next to each block, and from those that lie deeper."""
+    own: Targets = defaultdict(set)
+    deeper: Targets = defaultdict(set)
+    passed = set()
+    for witness in filter(block_of.__contains__, witnesses):
         block = block_of[witness]
-        if block.entry in block.neighbours[witness]:
-            block_of[block.entry].own.add(frozenset([block.entry]))
-        else:
-            block.own.add(frozenset([witness, *block.neighbours[witness]]))
-        while block.entry not in passed:
+        if block.entry not in block.neighbours[witness]:
+            own[block].add(frozenset([witness, *block.neighbours[witness]]))
+        elif block.entry in block_of:
+            own[block_of[block.entry]].add(frozenset([block.entry]))
+        while block.entry in block_of and block.entry not in passed:
             cut_node, block = block.entry, block_of[block.entry]
             passed.add(cut_node)
-            block.deeper.add(frozenset([cut_node]))
-    return [block for block in dict.fromkeys(block_of.values()) if block.own or block.deeper]
+            deeper[block].add(frozenset([cut_node]))
+    return own, deeper
 
 
-def _spanning_bound(block: _Block) -> int:
+def _spanning_bound(block: Block, targets: Collection[Target]) -> int:
     """A tour of disjoint sets is no shorter than their spanning tree plus its longest edge."""
     nearest = {block.entry: (0, -1)}  # the hops to the nearest set, and that set's number
-    for number, target in enumerate(sorted(block.own, key=len)):
+    for number, target in enumerate(sorted(targets, key=len)):
         if nearest.keys().isdisjoint(target):
             nearest.update(dict.fromkeys(target, (0, number)))
     gaps: dict[tuple[int, int], float] = {}
@@ -103,7 +94,7 @@ def _spanning_bound(block: _Block) -> int:
     return int(sum(tree) + max(tree))
 
 
-def _shortest_walk(block: _Block, targets: Collection[Target], enough: int, deadline: float) -> int:
+def _shortest_walk(block: Block, targets: Collection[Target], enough: int, deadline: float) -> int:
     """Breadth-first search over (node, targets touched), until `enough` moves or the deadline.
 
     Bit s of touched[v] says that a walk to v can touch at least subset s of the targets.

@@ -1,0 +1,44 @@
+"""A lower bound on the rounds that a fleet needs, in each of which a mule moves once at most."""
+
+import math
+
+from dmrp_mpi.network.network import Network
+from dmrp_mpi.optimum.bounds import spanning
+from dmrp_mpi.optimum.clock import Clock
+from dmrp_mpi.optimum.cuts.kernel import Kernel
+from dmrp_mpi.optimum.cuts.packing import offer_bound
+from dmrp_mpi.optimum.cuts.program import CutProgram, work_to_start
+from dmrp_mpi.optimum.graph import neighbour_lists
+from dmrp_mpi.optimum.parts import split
+from dmrp_mpi.optimum.reduction import reduced, reduced_further
+
+_ROUNDS_OF_CUTS = 15
+# In the units of `Shortener.work`: some seconds.
+_MOST_WORK = 20_000_000
+
+
+def least_rounds(network: Network, mules: int, farthest: int, moves: int) -> int:
+    """Some mule makes the trip to the `farthest` sensor, and some its share of all the `moves`.
+
+    The mules' routes, joined end to end, are one mule's route, so any bound on that one will do.
+    """
+    if 2 * (network.nodes - 1) > farthest * mules > 0:  # else even a walk round a tree is too few
+        moves = max(moves, _least_moves(network))
+    return max(farthest, -(-moves // mules))
+
+
+def _least_moves(network: Network) -> int:
+    """As much of `solve`'s bound as a fixed amount of work gives."""
+    clock = Clock(math.inf)
+    parts = split(neighbour_lists(network, clock), network.base, clock)
+    left = _MOST_WORK
+    for part in sorted(parts, key=lambda part: -len(part.graph)):
+        if not part.solved:
+            spanning.raise_bound(part, clock)
+        if not part.solved and work_to_start(part.graph) < left:
+            program = CutProgram(Kernel(reduced_further(reduced(part.graph, clock), clock)), clock)
+            for _ in range(_ROUNDS_OF_CUTS):
+                if left > 0 and not part.solved:
+                    left -= program.tighten()
+                    offer_bound(part, program, clock)
+    return sum(part.proof.bound for part in parts)
