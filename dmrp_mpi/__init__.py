@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from dmrp_mpi.results import BoundsResult, RunResult, SolveResult
     from dmrp_mpi.study.one_run import replay, simulate
     from dmrp_mpi.study.pictures.plot import plot
+    from dmrp_mpi.study.sweeps.sweep import sweep
 
     __version__: str
 
@@ -48,6 +49,7 @@ __all__ = [
     "replay",
     "simulate",
     "solve",
+    "sweep",
     "verify",
 ]
 
@@ -65,6 +67,7 @@ _MODULES = {
     "results": ["BoundsResult", "RunResult", "SolveResult"],
     "study.one_run": ["replay", "simulate"],
     "study.pictures.plot": ["plot"],
+    "study.sweeps.sweep": ["sweep"],
 }
 
 

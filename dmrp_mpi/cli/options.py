@@ -39,7 +39,7 @@ def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None
     parser.add_argument(
         "instance",
         metavar="INSTANCE",
-        nargs="+" if many else None,
+        nargs="*" if many else None,
         help="a network's name (see the `instances` command) or a file",
     )
     reading = parser.add_argument_group("reading the network")
@@ -93,6 +93,7 @@ def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None
     )
     reading.add_argument(
         "--min-pdr",
+        nargs="+" if many else None,
         type=float,
         metavar="P",
         help=f"with --links, what both directions must reach (default: {MIN_PDR})",

@@ -5,7 +5,7 @@ from functools import partial
 
 from dmrp_mpi.cli import run_options
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.study.sweeps.runners import Runner, with_runner
+from dmrp_mpi.study.sweeps.runners import Runner, refuse_jobs_on_ranks, with_runner
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    return with_runner(partial(_reproduce, arguments), jobs=arguments.jobs, distributed=False)
+    refuse_jobs_on_ranks(arguments.jobs)
+    return with_runner(partial(_reproduce, arguments), jobs=arguments.jobs)
 
 
 def _reproduce(arguments: argparse.Namespace, runner: Runner) -> int:

@@ -1,88 +1,124 @@
-"""Run networks x algorithms x ACK modes x seeds, in parallel and resumably."""
+"""Cross networks, mules, parameters, settings and seeds, in parallel and resumably."""
 
 import argparse
+import sys
+from contextlib import redirect_stdout
 from functools import partial
 from typing import Any
 
 from dmrp_mpi.cli import options, run_options
-from dmrp_mpi.study.sweeps.runners import Runner, with_runner
+from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.settings import OPTIONS, value_of
+from dmrp_mpi.study.sweeps import FIELDS, LAYOUTS, SINGLE, TIME_LIMIT
+from dmrp_mpi.study.sweeps.runners import Runner, refuse_jobs_on_ranks, with_runner
+
+_PASSED_ON = ("nodes", "degree", "layout", "fields", "runs", "versus", "optimum", "time_limit")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # The usual usage puts the networks last, where --algorithm would take them for its own.
-    parser.usage = "%(prog)s INSTANCE [INSTANCE ...] --out FILE.jsonl [options]"
-    options.add_instance(parser, many=True)
-    parser.add_argument(
-        "--algorithm", nargs="+", action="extend", metavar="NAME", help=run_options.ALGORITHMS
+    # The usual usage puts the networks last, where a list would take them for its own.
+    parser.usage = "%(prog)s [INSTANCE ...] [--nodes N ... --degree D ...] [options]"
+    parser.epilog = (
+        "Every list is crossed with the others. A parameter's values go with commas, as in "
+        "--param depth=1,2,3; `--sensor none` is the built-in sensor."
     )
+    options.add_instance(parser, many=True)
+    _add_fields(parser)
     parser.add_argument("--ack", action="store_true", help="run with ACKs")
     parser.add_argument(
         "--no-ack", action="store_true", help="run without ACKs (the default); give both for both"
     )
+    run_options.add_settings(parser, skip=["ack", "seed"], lists=OPTIONS.keys() - SINGLE)
     run_options.add_repeats(parser)
-    parser.add_argument(
-        "--out",
-        required=True,
-        metavar="FILE.jsonl",
-        help="results are appended here, and runs already in it are not repeated",
-    )
-    parser.add_argument("--csv", metavar="FILE", help="also write the closing table, in full")
     parser.add_argument(
         "--distributed",
         action="store_true",
         help="under mpiexec, spread each run over all the ranks, for real races",
     )
-    run_options.add_max_moves(parser)
+    parser.add_argument("--dry-run", action="store_true", help="only say how many runs there are")
+    _add_outputs(parser)
     options.add_json(parser)
 
 
+def _add_fields(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("generated fields")
+    several = partial(group.add_argument, nargs="+", action="extend")
+    several("--nodes", type=options.whole_number(1), metavar="N", help="nodes, with the base")
+    several("--degree", type=options.positive_number, metavar="D", help="mean number of neighbours")
+    several("--layout", choices=LAYOUTS, metavar="L", help=f"{', '.join(LAYOUTS)} (uniform)")
+    group.add_argument(
+        "--fields", type=options.whole_number(1), metavar="K", help=f"of each kind ({FIELDS})"
+    )
+
+
+def _add_outputs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the results").add_argument
+    add(
+        "--out",
+        metavar="FILE.jsonl",
+        help="runs are appended here, and those already in it are not repeated",
+    )
+    add("--redo-outdated", action="store_true", help="repeat the runs of code that has changed")
+    add(
+        "--versus", metavar="NAME", help="add each row's paired difference from this mule or sensor"
+    )
+    add("--optimum", action="store_true", help="add the ratios to the solver's route and bound")
+    add(
+        "--time-limit",
+        type=options.positive_number,
+        metavar="SECONDS",
+        help=f"for each network's solve ({TIME_LIMIT:g})",
+    )
+    add("--csv", metavar="FILE", help="also write the closing table, in full")
+    add("--plot", metavar="FILE", help="draw means with intervals: .png, .svg or .pdf")
+    add("--plot-x", metavar="NAME", help="the option or parameter on the horizontal axis")
+    add("--plot-y", nargs="+", metavar="MEASURE", help="such as moves, moves_diff or delivery")
+    add("--trace", metavar="FOLDER", help="record each new run's messages here, for `replay`")
+
+
 def execute(arguments: argparse.Namespace) -> int:
+    refuse_jobs_on_ranks(arguments.jobs)
     work = partial(_sweep, arguments)
     return with_runner(work, jobs=arguments.jobs, distributed=arguments.distributed)
 
 
 def _sweep(arguments: argparse.Namespace, runner: Runner) -> int:
     import json
+    import logging
 
-    from dmrp_mpi.files import check_outputs, write_text
-    from dmrp_mpi.results import FORMAT
-    from dmrp_mpi.study.spreadsheet import as_csv
-    from dmrp_mpi.study.sweeps.estimates import summarise
-    from dmrp_mpi.study.sweeps.sweep import sweep
+    from dmrp_mpi.results import LATEST_FORMAT
+    from dmrp_mpi.study.sweeps.conduct import Outputs, conduct
+    from dmrp_mpi.study.sweeps.plan import make_plan
 
-    check_outputs(arguments.out, arguments.csv, reads=arguments.instance)
-    results = sweep(
-        [options.load_instance(instance, arguments) for instance in arguments.instance],
-        arguments.algorithm or ["num"],
-        [True] * arguments.ack + [False] * (arguments.no_ack or not arguments.ack),
-        range(arguments.seed, arguments.seed + arguments.runs),
-        out=arguments.out,
-        runner=runner,
-        max_moves=arguments.max_moves,
-    )
-    rows = summarise(results)
-    print(json.dumps({"format": FORMAT, "summary": rows}) if arguments.json else _table(rows))
-    if arguments.csv is not None:
-        write_text(arguments.csv, as_csv([list(rows[0]), *(list(row.values()) for row in rows)]))
-    return 3 if any(row["runs_with_unserved"] for row in rows) else 0
-
-
-def _table(rows: list[dict[str, Any]]) -> str:
-    heads = ["moves", "sd", "95% +/-", "messages", "sd", "95% +/-", "runs with unserved"]
-    lines = [["instance", "algorithm", "ACKs", "runs", *heads]]
-    for row in rows:
-        figures = [
-            "-" if (value := row[f"{measure}_{part}"]) is None else f"{value:.{digits}f}"
-            for measure, digits in (("moves", 2), ("messages", 1))
-            for part in ("mean", "sd", "ci95")
-        ]
-        case = [row["instance"], row["algorithm"], "yes" if row["ack"] else "no"]
-        lines.append([*case, str(row["runs"]), *figures, str(row["runs_with_unserved"])])
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if index < 3 else cell.rjust(width)
-            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
+    with redirect_stdout(sys.stderr):  # A user's module may print.
+        plan = make_plan(arguments.instance, **_keywords(arguments))
+    outputs = Outputs(*(getattr(arguments, name) for name in Outputs._fields))
+    dry = arguments.dry_run
+    if outputs.out is None and not dry:
+        logging.getLogger(__name__).info("with no --out, the runs are not kept and cannot resume")
+    result = conduct(plan, outputs, runner, redo=arguments.redo_outdated, dry=dry, keeps_runs=False)
+    if dry:
+        counts = {"runs": result.planned, "stored": result.stored}
+        print(json.dumps({"format": LATEST_FORMAT, **counts}) if arguments.json else result)
+        return 0
+    print(result.to_json() if arguments.json else result, flush=True)
+    outputs.save(result)
+    if result.failures:
+        raise StrategyError(
+            f"{len(result.failures)} of {result.planned} runs failed, and the summary leaves "
+            "them out. The same command tries them again"
         )
-        for line in lines
-    )
+    return 3 if any(row["runs_with_unserved"] for row in result.summary) else 0
+
+
+def _keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    given = run_options.given_settings(arguments) | options.reading_of(arguments)
+    given |= {name: getattr(arguments, name) for name in _PASSED_ON}
+    given["ack"] = [True] * arguments.ack + [False] * (arguments.no_ack or not arguments.ack)
+    given["sensor"] = [None if name == "none" else name for name in arguments.sensor or ["none"]]
+    given["parameters"] = {}
+    for name, value in arguments.parameters or ():
+        several = isinstance(value, str) and "," in value
+        listed = [value_of(each.strip()) for each in value.split(",")] if several else [value]
+        given["parameters"].setdefault(name, []).extend(listed)
+    return given

@@ -4,16 +4,15 @@ import json
 import logging
 import math
 import time
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from dmrp_mpi.errors import InputError
-from dmrp_mpi.files import write_text
+from dmrp_mpi.errors import InputError, StrategyError
+from dmrp_mpi.files import marked, write_text
 from dmrp_mpi.network.catalogue import published
-from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.bounds.lemmas import bounds
 from dmrp_mpi.optimum.graph import network_matrix
@@ -24,29 +23,47 @@ from dmrp_mpi.optimum.verifier.verify import verify
 from dmrp_mpi.study.paper.spread import draw_spread
 from dmrp_mpi.study.paper.tables import MULES, PAPER_MULES, Findings, paper_tables
 from dmrp_mpi.study.paper.typeset import as_latex, as_markdown, as_table_csv
+from dmrp_mpi.study.sweeps.conduct import Outputs, fill
+from dmrp_mpi.study.sweeps.figures import Figures
+from dmrp_mpi.study.sweeps.ledger import Ledger
+from dmrp_mpi.study.sweeps.plan import make_plan
 from dmrp_mpi.study.sweeps.runners import Runner
-from dmrp_mpi.study.sweeps.sweep import sweep
 
 _log = logging.getLogger(__name__)
 _ADDED = {"proof_seconds", "bounds", "relaxation"}
+_OUR_CSV = marked(
+    rb'\A"instance","(LB3|AlgNUM[^"\n]*)",[^\n]*("paper\'s seconds|\(difference\)|bytes)"\n'
+)
+_OUR_LATEX = marked(
+    rb"(?s)\A\\begin\{table\}\[htbp\]\n.*\ninstance & (LB3|AlgNUM).*\\end\{table\}\n\Z"
+)
+_OUR_MARKDOWN = marked(rb"(?s)\A## Table 4: the global view\n.*\(spread\.png\)\n\Z")
+_OUR_SOLVE = marked(rb'\A\{"format": \d+, "inst')
 
 
 def reproduce(names: Sequence[str], folder: Path, seeds: range, runner: Runner) -> str:
     """Write the tables and the figure into `folder`, and return the Markdown."""
-    networks = {network.name: network for network in map(load, names)}
+    plans = [
+        make_plan(names, algorithm=[*mules], ack=ack, seed=seeds.start, runs=len(seeds))
+        for mules, ack in ((MULES, True), (PAPER_MULES, False))
+    ]
     try:
         (folder / "solved").mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make {folder / 'solved'}: {error.strerror or error}") from error
-    run = partial(
-        sweep, [*networks.values()], seeds=seeds, out=folder / "runs.jsonl", runner=runner
-    )
-    runs = run([*MULES], [True]) | run([*PAPER_MULES], [False])
+    runs: dict[str, dict[tuple[str, bool], list[Figures]]] = defaultdict(dict)
+    for plan in plans:
+        ledger = Ledger(plan, runner.ranks_per_run, keeps_lines=False)
+        fill(ledger, Outputs(folder / "runs.jsonl"), runner)
+        if ledger.failures:
+            raise StrategyError(f"{len(ledger.failures)} runs failed, so no table is written")
+        for (site, case), done in ledger.entries.items():
+            runs[site.name][case.mule.name, case.settings.ack] = [done[s].figures for s in seeds]
     findings = []
-    for name, network in networks.items():
+    for network in plans[0].networks.values():
         paper = published(network)
         assert paper is not None
-        solved = _global_view(network, folder / "solved" / f"{name}.json")
+        solved = _global_view(network, folder / "solved" / f"{network.name}.json")
         verify(network, solved)
         findings.append(
             Findings(
@@ -55,17 +72,19 @@ def reproduce(names: Sequence[str], folder: Path, seeds: range, runner: Runner) 
                 solved["relaxation"],
                 solved["moves"],
                 solved["proof_seconds"],
-                {(case.algorithm, case.ack): runs[case] for case in runs if case.instance == name},
+                runs[network.name],
             )
         )
     tables = paper_tables(findings)
     for table in tables:
-        write_text(folder / f"{table.name}.csv", as_table_csv(table))
-        write_text(folder / f"{table.name}.tex", as_latex(table))
+        write_text(folder / f"{table.name}.csv", as_table_csv(table), _OUR_CSV)
+        write_text(folder / f"{table.name}.tex", as_latex(table), _OUR_LATEX)
     for suffix in ("png", "pdf"):
         draw_spread(findings, folder / f"spread.{suffix}")
     markdown = "\n".join(map(as_markdown, tables))
-    write_text(folder / "tables.md", f"{markdown}\n![Moves without ACKs](spread.png)\n")
+    write_text(
+        folder / "tables.md", f"{markdown}\n![Moves without ACKs](spread.png)\n", _OUR_MARKDOWN
+    )
     return markdown
 
 
@@ -87,5 +106,5 @@ def _global_view(network: Network, path: Path) -> dict[str, Any]:
     }
     if fresh["relaxation"] is None:
         raise RuntimeError(f"the solver failed on the linear relaxation of {network.name}")
-    write_text(path, json.dumps(fresh) + "\n")
+    write_text(path, json.dumps(fresh) + "\n", _OUR_SOLVE)
     return fresh

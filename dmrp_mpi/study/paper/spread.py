@@ -7,8 +7,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
-from dmrp_mpi.files import atomic_path
 from dmrp_mpi.study.paper.tables import PAPER_MULES, Findings
+from dmrp_mpi.study.pictures.saving import save_figure
 
 
 def draw_spread(networks: Sequence[Findings], path: Path) -> None:
@@ -32,5 +32,4 @@ def draw_spread(networks: Sequence[Findings], path: Path) -> None:
         axes.grid(axis="y", color="0.92")
         axes.set_axisbelow(True)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    with atomic_path(path) as scratch:
-        figure.savefig(scratch, dpi=110)
+    save_figure(figure, path, dpi=110)

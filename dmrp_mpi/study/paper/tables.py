@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dmrp_mpi.network.catalogue import Heuristic, Published
 from dmrp_mpi.study.paper.typeset import Cell, Pair, Table
-from dmrp_mpi.study.sweeps.sweep import Figures
+from dmrp_mpi.study.sweeps.figures import Figures
 
 PAPER_MULES = {"num": "AlgNUM", "ch": "AlgCH"}
 MULES = PAPER_MULES | {"ch-complete": "ch-complete", "scout": "scout"}

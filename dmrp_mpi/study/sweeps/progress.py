@@ -1,4 +1,4 @@
-"""A sweep's progress on standard error: a bar on a terminal, plain lines in a log."""
+"""A sweep's progress on standard error: a bar on a terminal or in a notebook, else plain lines."""
 
 import logging
 import sys
@@ -12,12 +12,12 @@ _log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_LINES = 10.0
 
 
-def with_progress(runs: Iterable[T], *, done: int, total: int) -> Iterator[T]:
-    if sys.stderr.isatty():
+def with_progress(runs: Iterable[T], *, done: int, total: int, unit: str) -> Iterator[T]:
+    if sys.stderr.isatty() or "ipykernel" in sys.modules:
         from tqdm import tqdm
 
         tqdm.monitor_interval = 0  # No thread, since the workers are forked from this process.
-        yield from tqdm(runs, initial=done, total=total, unit="run")
+        yield from tqdm(runs, initial=done, total=total, unit=unit)
         return
     began = time.monotonic()
     next_line = began
@@ -25,5 +25,5 @@ def with_progress(runs: Iterable[T], *, done: int, total: int) -> Iterator[T]:
         yield run
         now = time.monotonic()
         if now >= next_line or count == total:
-            _log.info("%d of %d runs done after %.0f s", count, total, now - began)
+            _log.info("%d of %d %ss done after %.0f s", count, total, unit, now - began)
             next_line = now + _SECONDS_BETWEEN_LINES

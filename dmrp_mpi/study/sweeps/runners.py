@@ -6,15 +6,13 @@ Light, as every rank imports it.
 import os
 import signal
 import sys
-from collections.abc import Callable, Generator, Sequence
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 from dmrp_mpi.engine.mpi.launcher import world
 from dmrp_mpi.engine.simulate import with_engine
-from dmrp_mpi.errors import InputError, StrategyError
+from dmrp_mpi.errors import InputError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -22,71 +20,110 @@ if TYPE_CHECKING:
     from mpi4py import MPI
 
     from dmrp_mpi.engine.outcome import Engine
-    from dmrp_mpi.network.network import Network
-    from dmrp_mpi.results import RunResult
+    from dmrp_mpi.study.sweeps.batches import Outcomes
+    from dmrp_mpi.study.sweeps.plan import Plan
+    from dmrp_mpi.study.sweeps.tasks import Task
 
-Results = Generator["RunResult", None, None]
-
-_held_by_worker: "dict[tuple[str, str], Network]" = {}
-
-
-class Run(NamedTuple):
-    network: "Network"
-    algorithm: str
-    ack: bool
-    seed: int
-    max_moves: int | None
+T = TypeVar("T")
 
 
 class Runner(NamedTuple):
+    """`execute` takes the plan, the tasks that are left of it, and how many they are."""
+
     ranks_per_run: int
-    execute: Callable[[Sequence[Run]], Results]
+    execute: "Callable[[Plan, Iterable[Task], int], Outcomes]"
 
 
-def with_runner(work: Callable[[Runner], int], *, jobs: int | None, distributed: bool) -> int:
-    """Do `work` on rank 0, or in the only process, and return its exit status there."""
+def refuse_jobs_on_ranks(jobs: int | None) -> None:
     comm = world()
-    ranks = 1 if comm is None else comm.size
-    if ranks > 1 and jobs is not None:
+    if jobs is not None and comm is not None and comm.size > 1:
         raise InputError("--jobs is for one machine; under a launcher, the ranks are the workers")
+
+
+def with_runner(
+    work: Callable[[Runner], T],
+    *,
+    jobs: int | None,
+    distributed: bool = False,
+    comm: "MPI.Intracomm | None" = None,
+) -> T:
+    """Do `work` on rank 0, or in the only process. Every rank gets its value or its InputError."""
+    comm = world() if comm is None else comm
+    ranks = 1
+    if comm is not None:
+        from dmrp_mpi.engine.mpi.session import ranks_in
+
+        ranks = ranks_in(comm)
     if comm is None or ranks == 1:
         if distributed:
             raise InputError("--distributed needs ranks: start the command with `mpiexec -n N`")
-        return work(Runner(1, partial(_on_cores, jobs or _usable_cores())))
+        alone = world() is None or comm is world()  # Else the other ranks have the other cores.
+        return work(Runner(1, partial(_on_cores, jobs or (_usable_cores() if alone else 1))))
     if distributed:
         return with_engine(lambda engine: work(Runner(ranks, partial(_in_turn, engine))), comm)
     return _dealt_to_ranks(work, comm)
 
 
-def _dealt_to_ranks(work: Callable[[Runner], int], comm: "MPI.Intracomm") -> int:
+def _dealt_to_ranks(work: Callable[[Runner], T], comm: "MPI.Intracomm") -> T:
     from mpi4py.futures import MPICommExecutor
 
     from dmrp_mpi.engine.mpi.failure import aborting_on_failure
+    from dmrp_mpi.engine.mpi.session import meet
 
-    # The inner guard acts before the executor waits for its workers; the outer is the workers'.
-    with aborting_on_failure(), MPICommExecutor(comm) as executor, aborting_on_failure():
-        if executor is None:
-            return 0
-        return work(Runner(1, partial(_pooled, cast("Executor", executor), comm.size - 1)))
+    ending: T | InputError | None = None
+    with aborting_on_failure():
+        meet(comm)
+        # The inner guard acts before the executor waits for its workers.
+        with MPICommExecutor(comm) as executor, aborting_on_failure():
+            if executor is not None:
+                try:
+                    ending = work(Runner(1, partial(_on_ranks, executor, comm.size - 1)))
+                except InputError as error:
+                    ending = error
+        ending = comm.bcast(ending)
+    if isinstance(ending, InputError):
+        raise ending
+    return cast(T, ending)
 
 
-def _in_turn(engine: "Engine | None", runs: Sequence[Run]) -> Results:
-    for run in runs:
-        yield _perform(run, engine)
+def _in_turn(engine: "Engine | None", plan: "Plan", tasks: "Iterable[Task]", _: int) -> "Outcomes":
+    from dmrp_mpi.study.sweeps.batches import in_turn
+
+    return in_turn(engine, tasks, plan.networks)
 
 
-def _on_cores(workers: int, runs: Sequence[Run]) -> Results:
+def _on_ranks(
+    executor: object, workers: int, plan: "Plan", tasks: "Iterable[Task]", _: int
+) -> "Outcomes":
+    from dmrp_mpi.study.sweeps.batches import pooled
+
+    if obstacle := _obstacle_to_sending(plan):
+        raise InputError(f"{obstacle}. Put it in a module, and name it as module:Name")
+    return pooled(cast("Executor", executor), workers, tasks, plan.networks)
+
+
+def _on_cores(workers: int, plan: "Plan", tasks: "Iterable[Task]", count: int) -> "Outcomes":
+    import logging
+
+    workers = min(workers, count)
+    if workers > 1 and (obstacle := _obstacle_to_sending(plan)):
+        logging.getLogger(__name__).warning("%s. The sweep runs in this one", obstacle)
+        workers = 1
+    return _in_pool(workers, plan, tasks) if workers > 1 else _in_turn(None, plan, tasks, count)
+
+
+def _in_pool(workers: int, plan: "Plan", tasks: "Iterable[Task]") -> "Outcomes":
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    workers = min(workers, len(runs))
-    if workers <= 1:
-        yield from _in_turn(None, runs)
-        return
+    from dmrp_mpi.study.sweeps.batches import pooled
+
+    # A forked worker has the imports already, and does not run the user's script again.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(workers, initializer=_start_worker) as executor:
+    with ProcessPoolExecutor(workers, context, initializer=_start_worker) as executor:
         try:
-            yield from _pooled(executor, workers, runs)
+            yield from pooled(executor, workers, tasks, plan.networks)
         except BrokenExecutor:
             raise InputError(
                 "a worker process died, as when memory runs out. The finished runs are kept, "
@@ -98,54 +135,13 @@ def _on_cores(workers: int, runs: Sequence[Run]) -> Results:
             raise
 
 
-def _pooled(executor: "Executor", workers: int, runs: Sequence[Run]) -> Results:
-    from concurrent.futures import FIRST_COMPLETED, Future, wait
-
-    def submit(run: Run, network: "Network | None") -> None:
-        key = run.network.name, run.network.fingerprint
-        running[executor.submit(_perform_in_worker, key, network, *run[1:])] = run
-
-    waiting = iter(runs)
-    running: dict[Future[RunResult | None], Run] = {}
-    while True:
-        for run in islice(waiting, 2 * workers - len(running)):
-            submit(run, None)
-        if not running:
-            return
-        done, _ = wait(running, return_when=FIRST_COMPLETED)
-        # Failures last, so that every finished run is stored first.
-        for future in sorted(done, key=lambda future: future.exception() is not None):
-            run = running.pop(future)
-            if result := future.result():
-                yield result
-            else:
-                submit(run, run.network)
-
-
-def _perform_in_worker(
-    key: tuple[str, str], network: "Network | None", *settings: Any
-) -> "RunResult | None":
-    """None asks for the network. Sending it with every run can take longer than the runs."""
-    if network is not None:
-        _held_by_worker.clear()
-        _held_by_worker[key] = network
-    return _perform(Run(_held_by_worker[key], *settings)) if key in _held_by_worker else None
-
-
-def _perform(run: Run, engine: "Engine | None" = None) -> "RunResult":
-    from dmrp_mpi.engine.job import make_job
-    from dmrp_mpi.engine.local import run_locally
-    from dmrp_mpi.engine.simulate import run_job
-    from dmrp_mpi.settings import Settings
-
-    network, algorithm, ack, seed, max_moves = run
-    try:
-        with redirect_stdout(sys.stderr):  # A user's mule may print.
-            job = make_job(network, Settings(algorithm, ack, seed, max_moves))
-            return run_job(job, engine or run_locally)
-    except StrategyError as error:
-        mode = "--ack" if ack else "--no-ack"
-        raise StrategyError(f"in the run {network.name} {mode} --seed {seed}: {error}") from error
+def _obstacle_to_sending(plan: "Plan") -> str | None:
+    for code in {code for case in plan.cases for code in (case.mule, case.sensor) if code}:
+        try:
+            code.portable  # noqa: B018
+        except InputError as error:
+            return str(error)
+    return None
 
 
 def _start_worker() -> None:

@@ -1,4 +1,4 @@
-"""A sweep's file: one result a line, only ever appended to."""
+"""A sweep's files: one result a line, only ever appended to."""
 
 import errno
 import json
@@ -6,31 +6,33 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO
+from pathlib import Path
+from typing import IO, Any, TypeVar
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.files import check_outputs
-from dmrp_mpi.results import FORMAT, RunResult
+from dmrp_mpi.files import PathLike, check_outputs
+from dmrp_mpi.results import LATEST_FORMAT, RunResult, SolveResult
 
-_LINE_START = f'{{"format": {FORMAT}, "instance": '.encode()
+Result = TypeVar("Result", RunResult, SolveResult)
+
+_LINE_STARTS = [f'{{"format": {n}, "instance": '.encode() for n in range(1, LATEST_FORMAT + 1)]
 
 
 class Store:
-    def __init__(self, path: str | os.PathLike[str], file: IO[bytes]) -> None:
+    def __init__(self, path: PathLike, file: IO[bytes]) -> None:
         self.path = path
         self._file = file
         self._whole_bytes = 0
         self._lacks_line_end = False
 
-    def read(self) -> Iterator[RunResult]:
-        """The results so far, without a last line that a kill or a full disk cut short."""
+    def read(self, kind: type[Result]) -> Iterator[tuple[Result, dict[str, Any], bytes]]:
+        """Each line as a result, a dict and text; but not a last one that was cut short."""
         # Through the same descriptor, because closing another would release the lock.
         with open(self._file.fileno(), "rb", closefd=False) as lines:
             lines.seek(0)
             for number, line in enumerate(lines, start=1):
                 try:
-                    if not line.isspace():
-                        yield RunResult.from_json(line)
+                    result = None if line.isspace() else kind.from_json(line)
                 except InputError as error:
                     if _is_cut_short(line):
                         return
@@ -38,12 +40,14 @@ class Store:
                         f"{self.path}, line {number}: {error}. Mend or delete that line, "
                         "or write the sweep to another file"
                     ) from None
+                if result is not None:
+                    yield result, json.loads(line), line
                 self._whole_bytes += len(line)
                 self._lacks_line_end = not line.endswith(b"\n")
 
-    def append(self, result: RunResult) -> None:
+    def append(self, text: bytes) -> None:
         """Add a line after those that `read` found whole."""
-        line = b"\n" * self._lacks_line_end + result.to_json().encode() + b"\n"
+        line = b"\n" * self._lacks_line_end + text + b"\n"
         try:
             self.drop_cut_line()
             written = 0
@@ -64,23 +68,35 @@ class Store:
             self._file.truncate(self._whole_bytes)
 
 
+def optima_beside(runs: PathLike) -> Path:
+    """The solves have a file of their own, so that every line of the runs' file is a run."""
+    path = Path(runs)
+    return path.with_name(f"{path.name.removesuffix('.jsonl')}.optima.jsonl")
+
+
 @contextmanager
-def open_store(path: str | os.PathLike[str]) -> Iterator[Store]:
+def open_store(path: PathLike | None, *, writes: bool = True) -> Iterator[Store | None]:
+    """None if there is no file, and none is to be made."""
+    if path is None or not (writes or os.path.exists(path)):
+        yield None
+        return
     check_outputs(path)
     try:
-        file = open(path, "ab+", buffering=0)  # noqa: SIM115
+        file = open(path, "ab+" if writes else "rb", buffering=0)  # noqa: SIM115
     except OSError as error:
         raise InputError(f"cannot open {path}: {error.strerror or error}") from error
     with file:
-        _lock(file, path)
+        if writes:
+            _lock(file, path)
         yield Store(path, file)
-        os.fsync(file.fileno())
+        if writes:
+            os.fsync(file.fileno())
 
 
 def _is_cut_short(line: bytes) -> bool:
     """Only the start of one of our own lines may be dropped. A power cut can leave zeros."""
     text = line.rstrip(b"\0")
-    if line.endswith(b"\n") or not _LINE_START.startswith(text[: len(_LINE_START)]):
+    if line.endswith(b"\n") or not any(s.startswith(text[: len(s)]) for s in _LINE_STARTS):
         return False
     try:
         json.JSONDecoder().raw_decode(text.decode(errors="replace"))
@@ -89,7 +105,7 @@ def _is_cut_short(line: bytes) -> bool:
     return False  # It starts with a whole object, such as another command's result.
 
 
-def _lock(file: IO[bytes], path: str | os.PathLike[str]) -> None:
+def _lock(file: IO[bytes], path: PathLike) -> None:
     if sys.platform != "win32":
         import fcntl
 

@@ -1,0 +1,85 @@
+"""A mule or a sensor rule as a sweep holds it: checked once, and able to travel to a worker."""
+
+import copy
+import pickle
+import platform
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+from dmrp_mpi.engine.plugins import find_mule, sensor_class
+from dmrp_mpi.errors import InputError, StrategyError
+from dmrp_mpi.protocol.arguments import parameters_of
+from dmrp_mpi.protocol.faults import describe_exception
+from dmrp_mpi.settings import Value, name_of
+from dmrp_mpi.study.sweeps.source_hash import source_hash
+
+
+@dataclass(eq=False)
+class Code:
+    """`given` is a name, a class or an object; on a worker, either of the last two is a pickle."""
+
+    name: str
+    given: Any
+    is_mule: bool
+    hash: str | None = None
+    # A class, whose constructor may take parameters.
+    kind: type | None = None
+    # What an object was made with.
+    held: dict[str, Value] = field(default_factory=dict)
+    is_sent: bool = False
+
+    @classmethod
+    def of(cls, given: Any, *, is_mule: bool) -> "Code":
+        found = find_mule(given) if is_mule else sensor_class(given)
+        code = cls(name_of(given), given, is_mule, source_hash(found, name_of(given)))
+        if isinstance(found, type):
+            code.kind = found
+        else:
+            code.held = parameters_of(found)
+        return code
+
+    def for_a_run(self) -> Any:
+        """An object is copied, so that no run starts with what another has learnt."""
+        if isinstance(self.given, bytes):
+            return _unpickled(self.name, self.given)
+        if isinstance(self.given, str) and self.is_sent and self.hash:
+            _check_here(self.name, self.is_mule, self.hash)
+        try:
+            return copy.deepcopy(self.given)
+        except Exception as error:
+            raise InputError(f"cannot copy {self.name}: {describe_exception(error)}") from error
+
+    @cached_property
+    def portable(self) -> str | bytes:
+        if isinstance(self.given, str):
+            return self.given
+        # Unlike pickle, it carries a class from a notebook, a script or a function.
+        import cloudpickle  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+        try:
+            return bytes(cloudpickle.dumps(self.given))
+        except Exception as error:
+            raise InputError(f"{self.name} cannot be sent to other processes: {error}") from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Code, (self.name, self.portable, self.is_mule, self.hash, None, self.held, True)
+
+
+@lru_cache
+def _check_here(name: str, is_mule: bool, expected: str) -> None:
+    """Another host may lack the module, or have an older copy of it."""
+    try:
+        found = Code.of(name, is_mule=is_mule)
+    except StrategyError as error:
+        raise InputError(f"a worker on {platform.node()}: {error}") from None
+    if found.hash != expected:
+        raise InputError(f"a worker on {platform.node()} has another version of {name}")
+
+
+def _unpickled(name: str, pickled: bytes) -> Any:
+    try:
+        return pickle.loads(pickled)
+    except Exception as error:
+        cause = describe_exception(error)
+        raise InputError(f"a worker on {platform.node()} cannot load {name}: {cause}") from None

@@ -1,0 +1,121 @@
+"""What `sweep` returns."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.files import PathLike, marked, write_text
+from dmrp_mpi.results import FORMAT, LATEST_FORMAT, RunResult
+from dmrp_mpi.study.spreadsheet import as_csv
+from dmrp_mpi.study.sweeps.columns import flattened
+from dmrp_mpi.study.sweeps.figures import ALWAYS, RATIOS, Figures
+from dmrp_mpi.study.sweeps.sites import Label, label_of
+from dmrp_mpi.study.sweeps.summary import ratio
+from dmrp_mpi.study.sweeps.table import as_cells, as_text, is_plain
+from dmrp_mpi.study.sweeps.tasks import Failure, Optimum
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_OUR_CSV = marked(
+    rb'\A(\xef\xbb\xbf)?"instance","algorithm","ack","ranks",[^\n]*"runs_with_unserved",'
+    rb'"moves_mean",[^\n]*(_ci95|optima_proved)"\n'
+)
+_ROWS_IN_A_NOTEBOOK = 200
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class SweepResult:
+    """The runs that a sweep was asked for, old and new, and their summary."""
+
+    summary: list[dict[str, Any]]
+    """A row for each point, as `sweep --json` prints them."""
+    failures: list[Failure]
+    planned: int
+    """How many runs were asked for."""
+    stored: int
+    """How many of those the file held already."""
+    _lines: Sequence[bytes]
+    _optima: Mapping[Label, Optimum]
+
+    @cached_property
+    def runs(self) -> list[RunResult]:
+        """In the order of the lists given, whatever the order of finishing was."""
+        return [RunResult.from_json(line) for line in self._lines]
+
+    def to_pandas(self, *, summary: bool = False) -> Any:
+        """A DataFrame with a row for each run, or for each row of the summary."""
+        try:
+            import pandas  # type: ignore[import-untyped, import-not-found, unused-ignore]
+        except ImportError:
+            raise InputError("to_pandas needs pandas: `pip install pandas`") from None
+        if summary:
+            return pandas.DataFrame(flattened(self.summary))
+        frame = pandas.DataFrame(flattened([*map(self._row_of, self.runs, self._lines)]))
+        unused = [name for name in frame if name not in ALWAYS and frame[name].isna().all()]
+        return frame.drop(columns=unused)
+
+    def to_json(self) -> str:
+        """One line of JSON: what `--json` prints."""
+        failures = {"failures": [f._asdict() for f in self.failures]} if self.failures else {}
+        version = FORMAT if is_plain(self.summary) else LATEST_FORMAT
+        return json.dumps({"format": version, "summary": self.summary, **failures})
+
+    def to_csv(self, path: PathLike) -> None:
+        """Write the summary, with a column for each parameter and setting."""
+        rows = flattened(self._rows())
+        write_text(path, as_csv([[*rows[0]], *([*row.values()] for row in rows)]), _OUR_CSV)
+
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        x: str | None = None,
+        y: str | Sequence[str] | None = None,
+    ) -> "Figure":
+        """Draw means with intervals against what was varied, and save them if given a path."""
+        from dmrp_mpi.study.sweeps.chart import draw_chart
+
+        return draw_chart(self._rows(), path, x, y)
+
+    def __str__(self) -> str:
+        if self.summary:
+            return as_text(self.summary)
+        return f"{self.planned} runs: {self.stored} stored, {self.planned - self.stored} to do"
+
+    def __repr__(self) -> str:
+        failed = f", {len(self.failures)} failed" if self.failures else ""
+        return f"<SweepResult: {self.planned} runs{failed}, {len(self.summary)} rows>"
+
+    def _repr_html_(self) -> str:
+        if not self.summary:
+            return f"<p>{self}</p>"
+        note, (heads, *lines), _ = as_cells(self.summary)
+        if len(lines) > _ROWS_IN_A_NOTEBOOK:
+            note += f" These are the first {_ROWS_IN_A_NOTEBOOK} of {len(lines)} rows."
+        tagged = [("th", heads), *(("td", line) for line in lines[:_ROWS_IN_A_NOTEBOOK])]
+        rows = ("".join(f"<{tag}>{escape(c)}</{tag}>" for c in line) for tag, line in tagged)
+        body = "".join(f"<tr>{row}</tr>" for row in rows)
+        return f"<table>{body}</table><p>{escape(note)}</p>"
+
+    def _rows(self) -> list[dict[str, Any]]:
+        if not self.summary:
+            raise InputError("a dry run has no summary")
+        return self.summary
+
+    def _row_of(self, run: RunResult, line: bytes) -> dict[str, Any]:
+        record = json.loads(line)
+        field = record.get("field") or {}
+        row = {"instance": run.instance, "algorithm": run.algorithm, "ack": run.ack}
+        row |= {"ranks": run.ranks, "nodes": run.nodes, "degree": field.get("degree")}
+        row |= {"layout": field.get("layout"), "field": field.get("seed"), "seed": run.seed}
+        row |= {"parameters": run.parameters or {}, "settings": run.settings or {}}
+        row |= Figures.of(run)._asdict()
+        if best := self._optima.get(label_of(run.instance, run.settings)):
+            ratios = ratio(run.moves, best.moves), ratio(run.moves, best.bound)
+            row |= dict(zip(RATIOS, ratios, strict=True))
+        return row | {name: record.get(name) for name in ("version", "source_hash")}

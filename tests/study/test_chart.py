@@ -1,0 +1,56 @@
+"""A sweep's figure shows the summary's own numbers."""
+
+import networkx as nx
+import pytest
+
+from dmrp_mpi import InputError, Strategy, sweep
+
+
+class Nth(Strategy):
+    def __init__(self, depth):
+        self.depth = depth
+
+    def choose(self, stop, counts):
+        useful = sorted(node for node in counts if counts[node])
+        return useful[min(self.depth, len(useful)) - 1] if useful else stop.parent
+
+
+@pytest.fixture(scope="module")
+def study():
+    lists = {"algorithm": ["num", Nth], "param": {"depth": [1, 2]}, "degree": [9, 5, 7]}
+    return sweep(nodes=25, fields=3, runs=1, versus="num", jobs=1, **lists)
+
+
+def test_each_line_is_a_mules_means_and_intervals(study):
+    figure = study.plot()
+    labels = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert labels == ["num", "Nth, depth = 1", "Nth, depth = 2"]
+    rows = sorted(study.summary[2::3], key=lambda row: row["degree"])
+    for axes, measure in zip(figure.axes, ("moves", "moves_diff"), strict=True):
+        line, _, (bars,) = axes.containers[2]
+        assert line.get_xydata().tolist() == [[r["degree"], r[f"{measure}_mean"]] for r in rows]
+        halves = [(top[1] - foot[1]) / 2 for foot, top in bars.get_segments()]
+        assert halves == pytest.approx([row[f"{measure}_ci95"] for row in rows])
+        assert axes.get_xlabel() == "mean degree"
+
+
+def test_a_mule_without_the_parameter_on_the_axis_is_a_level_line(study):
+    figure = study.plot(x="depth", y="messages")
+    assert [axes.get_title() for axes in figure.axes] == [f"degree = {d}" for d in (9, 5, 7)]
+    assert figure.axes[0].lines[0].get_ydata() == [study.summary[0]["messages_mean"]] * 2
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89P"), ("svg", b"<?"), ("pdf", b"%P")])
+def test_names_stay_text_and_a_figure_replaces_its_own_kind(tmp_path, suffix, start):
+    graphs = [nx.path_graph(4, nx.Graph(name=name)) for name in (r"$\oops$", "<a>\x01")]
+    for runs in (1, 2):
+        sweep(graphs, runs=runs, jobs=1, plot=tmp_path / f"f.{suffix}", plot_y="moves")
+    [path] = tmp_path.iterdir()
+    assert path.read_bytes().startswith(start)
+
+
+def test_a_figure_too_large_to_read_is_refused_before_the_runs(tmp_path):
+    many = {"loss": [n / 100 for n in range(50)], "speed": range(1, 50)}
+    with pytest.raises(InputError, match="49 panels"):
+        sweep("tiny", plot=tmp_path / "f.png", out=tmp_path / "r.jsonl", **many)
+    assert not [*tmp_path.iterdir()]
