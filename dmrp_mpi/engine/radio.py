@@ -73,7 +73,8 @@ class Radio:
         arc = -1
         for each in many:
             node = each
-            arc = self._arc(row, node, arc + 1)
+            if self._by_link or not self._for_mule:
+                arc = self._arc(row, node, arc + 1)
             slot = first_slot + (node if self._for_mule else arc)
             before = self._sent_before[slot]
             self._sent_before[slot] = before + 1
@@ -99,6 +100,8 @@ class Radio:
         low, high = self._offsets[row], self._offsets[row + 1] - 1
         if low <= guess <= high and self._targets[guess] == node:
             return guess
+        if low <= guess + 1 <= high and self._targets[guess + 1] == node:  # One was left out.
+            return guess + 1
         while low < high:
             middle = (low + high) >> 1
             if self._targets[middle] < node:

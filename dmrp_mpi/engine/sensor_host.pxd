@@ -14,5 +14,5 @@ cdef class SensorHost(Host):
     cpdef list unreached(self)
 
 
-@cython.locals(offsets="int[::1]", targets="int[::1]", tables=list, row=Py_ssize_t, arc=int)
+@cython.locals(offsets="int[::1]", targets="int[::1]", near="int[::1]", tables=list, row=Py_ssize_t)
 cdef list _tables(block)

@@ -73,6 +73,6 @@ def _tables(block: Block) -> list[tuple[int, ...]]:
     offsets, targets = block.offsets, block.targets
     tables = []
     for row in range(len(offsets) - 1):
-        table = [shared[targets[arc]] for arc in range(offsets[row], offsets[row + 1])]
-        tables.append(tuple(table))
+        near = targets[offsets[row] : offsets[row + 1]]
+        tables.append(tuple([shared[node] for node in near]))
     return tables

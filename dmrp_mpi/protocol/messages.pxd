@@ -1,13 +1,4 @@
-cimport cython
-
 cpdef bint is_answer(int kind) except -1
 cpdef bint is_for_mule(int kind, int one) except -1
-
-@cython.locals(nodes=dict, counts=dict)
-cpdef dict split(tuple envelope, keys)
-
-@cython.locals(groups=dict, place=Py_ssize_t, group=list)
-cdef dict _grouped(values, keys)
-
 cpdef Py_ssize_t payload_bytes(int kind, data) except -1
 cpdef Py_ssize_t frames(Py_ssize_t payload) except -1

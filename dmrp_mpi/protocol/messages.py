@@ -54,27 +54,6 @@ def envelope_of(message: Message) -> Envelope:
     return kind, sender, (receiver,), data
 
 
-def split(envelope: Envelope, keys: Sequence[int]) -> dict[int, Envelope]:
-    """Regroup an envelope's messages, given one key for each: its delay, say, or its rank."""
-    kind, one, many, data = envelope
-    nodes = _grouped(many, keys)
-    if kind == NUMBERNODES:
-        counts = _grouped(data, keys)
-        return {key: (kind, one, group, counts[key]) for key, group in nodes.items()}
-    return {key: (kind, one, group, data) for key, group in nodes.items()}
-
-
-def _grouped(values: Sequence[int], keys: Sequence[int]) -> dict[int, list[int]]:
-    groups: dict[int, list[int]] = {}
-    for place, value in enumerate(values):
-        key = keys[place]
-        if key in groups:
-            groups[key].append(value)
-        else:
-            groups[key] = [value]
-    return groups
-
-
 def payload_bytes(kind: int, data: Sequence[int]) -> int:
     """Of each message: four for the sender's id, and for each stop, count or value carried."""
     return 4 + 4 * (1 if kind in (SERVE, NUMBERNODES) else len(data))

@@ -14,14 +14,14 @@ from typing import Any
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.engine.mpi.link import BLOCK, POLL, REPORT, TRACE, TRAFFIC, Link
-from dmrp_mpi.engine.mpi.post import Post
+from dmrp_mpi.engine.mpi.post import Post, split
 from dmrp_mpi.engine.mpi.sensor_rank import Activity, Assignment
 from dmrp_mpi.engine.mpi.spool import Chunk, Spool, spooled
 from dmrp_mpi.engine.mule_host import MuleHost
 from dmrp_mpi.engine.outcome import Outcome
 from dmrp_mpi.engine.placement import blocks_of, place, whole
 from dmrp_mpi.errors import StrategyError
-from dmrp_mpi.protocol.messages import LOST, Envelope, Send, split
+from dmrp_mpi.protocol.messages import LOST, Envelope, Send
 
 _log = logging.getLogger(__name__)
 _SILENCE_SECONDS = 1.0

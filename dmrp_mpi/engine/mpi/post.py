@@ -1,16 +1,33 @@
 """Radio messages between ranks: packed as integers, one buffer for each destination."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from dmrp_mpi.engine.mpi.link import Link
 from dmrp_mpi.protocol.messages import Envelope
 
 
+def ranks_of(nodes: Sequence[int], border: dict[int, int], here: int) -> list[int]:
+    return [border.get(node, here) for node in nodes]
+
+
+def split(envelope: Envelope, ranks: list[int]) -> dict[int, Envelope]:
+    """A question's envelope for each rank, given the rank of each receiver."""
+    kind, one, many, data = envelope
+    groups: dict[int, list[int]] = {}
+    for place, node in enumerate(many):
+        group = groups.get(ranks[place])
+        if group is None:
+            group = groups[ranks[place]] = []
+        group.append(node)
+    return {rank: (kind, one, nodes, data) for rank, nodes in groups.items()}
+
+
 def pack(envelope: Envelope, packed: "array[int]") -> None:
     kind, one, many, data = envelope
     packed.extend((kind, one, len(many), len(data)))
-    packed.extend(many)
+    # An unsigned array takes in a list several times as fast.
+    packed.frombytes((many if type(many) is array else array("I", many)).tobytes())
     packed.extend(data)
 
 

@@ -10,12 +10,12 @@ from mpi4py import MPI
 from dmrp_mpi.engine.block import Block, Brief
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.engine.mpi.link import BLOCK, END, POLL, REPORT, TRACE, TRAFFIC, Link
-from dmrp_mpi.engine.mpi.post import Post
+from dmrp_mpi.engine.mpi.post import Post, ranks_of, split
 from dmrp_mpi.engine.mpi.spool import Spool
 from dmrp_mpi.engine.order import InOrder, order_for
 from dmrp_mpi.engine.sensor_host import SensorHost
 from dmrp_mpi.errors import InputError, StrategyError
-from dmrp_mpi.protocol.messages import LOST, SERVED_ACK, Envelope, is_for_mule, split
+from dmrp_mpi.protocol.messages import LOST, SERVED_ACK, Envelope, is_for_mule
 
 
 class Assignment(NamedTuple):
@@ -122,7 +122,7 @@ class _SensorRank:
         elif kind >= LOST or not border or border.keys().isdisjoint(many):
             self._order.put(envelope)
         else:
-            for rank, part in split(envelope, [border.get(node, here) for node in many]).items():
+            for rank, part in split(envelope, ranks_of(many, border, here)).items():
                 self._forward(rank, part)
 
     def _forward(self, rank: int, envelope: Envelope) -> None:
