@@ -16,18 +16,23 @@ _TIMES_THE_LONGEST = 4
 _ASKINGS_AT_A_STOP = 128
 # One given up is visited after all, if the longest silence grows to this share of its own.
 _DOUBT = 0.5
+# So is one that hangs by this few known links, once any link has proved poor.
+_FEW_LINKS = 3
+# So is every one, if links of one quality would give the longest silence less often than this.
+_TOO_RARE = 0.05
 
 
 class Silences:
     def __init__(self, known: Map) -> None:
         self._known = known
-        self._answers = 0
+        self._answers = self._late_answers = 0
         self._longest = self._longest_reviewed = 0
         self._asked_in_vain: Counter[int] = Counter()
         self._given_up: list[Place] = []
 
     def note_answer(self, after: int) -> None:
         self._answers += 1
+        self._late_answers += after > 0
         self._longest = max(self._longest, after)
 
     def note_silence(self, node: int) -> None:
@@ -55,10 +60,17 @@ class Silences:
                 self._judge(sensor, self._longest >= _DOUBT * self._asked_in_vain[sensor.node])
 
     def _judge(self, sensor: Place, may_live: bool) -> None:
+        if self._longest and not may_live:
+            may_live = len(sensor.links) <= _FEW_LINKS or self._links_differ()
         # Standing on a sensor serves it, and shows its table, whatever the radio does.
         self._known.set_servers(sensor, [sensor] if may_live else [])
         if not may_live:
             self._given_up.append(sensor)
+
+    def _links_differ(self) -> bool:
+        """Then no silence proves a death: that link may just be the worst yet."""
+        failure = self._late_answers / self._answers
+        return self._answers * failure**self._longest < _TOO_RARE
 
 
 class Roll:

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from model import networks
 
-from dmrp_mpi import Strategy, generate, simulate
+from dmrp_mpi import Network, Strategy, generate, simulate
 from dmrp_mpi.protocol.scout import Scout
 from dmrp_mpi.protocol.scout_goals import next_goal
 from dmrp_mpi.protocol.scout_map import Map
@@ -98,22 +98,39 @@ def test_the_scout_goes_to_one_whose_link_is_too_poor():
     assert tables_heard < field.nodes - 1
 
 
-@pytest.mark.parametrize(("silence", "doubted"), [(3, False), (4, True)])
-def test_one_given_up_waits_again_when_the_radio_proves_worse(silence, doubted):
-    known = Map(0, (1, 2))
-    known.learn({1: (0,)})
-    silences, sensor = Silences(known), known.place(2)
-    for _ in range(200):
-        silences.note_answer(after=0)
-    while silences.worth_asking(2):
-        silences.note_silence(2)
+@pytest.mark.parametrize(
+    ("links", "late", "silence", "doubted"),
+    [
+        pytest.param(4, 100, 3, False, id="a silence such as all links have"),
+        pytest.param(4, 100, 6, True, id="half as long as the dead one's"),
+        pytest.param(4, 0, 1, False, id="one late answer"),
+        pytest.param(4, 0, 2, True, id="one link is worse than the rest"),
+        pytest.param(3, 0, 0, False, id="few links, and no loss"),
+        pytest.param(3, 0, 1, True, id="few links, and some loss"),
+    ],
+)
+def test_one_given_up_waits_again_when_the_radio_proves_worse(links, late, silence, doubted):
+    known = Map(0, tuple(range(1, links + 1)))
+    known.learn(dict.fromkeys(range(2, links + 1), (0, 1)))
+    silences, sensor = Silences(known), known.place(1)
+    for answer in range(200):
+        silences.note_answer(after=int(answer < late))
+    while silences.worth_asking(1):
+        silences.note_silence(1)
     silences.conclude(known.base)
     assert (sensor.given_up, known.waiting) == (True, 0)
 
     silences.note_answer(after=silence)
-    silences.conclude(known.place(1))
+    silences.conclude(known.place(2))
     assert (sensor.given_up, known.waiting) == (not doubted, int(doubted))
-    assert next_goal(known, known.place(1)) is (sensor if doubted else known.base)
+    assert next_goal(known, known.place(2)) is (sensor if doubted else known.base)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_scout_crosses_a_poor_link_that_alone_joins_two_clusters(seed):
+    points = [(x / 20, y) for x in range(20) for y in (0, 0.1)]
+    points += [(1.949, 0), *((2.2 + x / 10, 0) for x in range(5))]
+    assert scout(Network.from_positions(points, 1), seed, edge_loss=1).unserved == ()
 
 
 def test_a_mule_that_only_borrows_the_scouts_choices_still_serves_everyone():
