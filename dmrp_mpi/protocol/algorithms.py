@@ -10,10 +10,11 @@ class AlgNUM(Strategy):
     """Algorithm 1: go to the neighbour with the most uncovered neighbours, else go back."""
 
     def choose(self, stop: Stop, counts: Mapping[int, int]) -> int | None:
-        most = max(counts.values(), default=0)
-        if most == 0:
-            return stop.parent
-        return min(node for node, count in counts.items() if count == most)
+        best, most = None, 0
+        for node, count in counts.items():
+            if count > most or (count == most and best is not None and node < best):
+                best, most = node, count
+        return stop.parent if best is None else best
 
 
 class AlgCH(AlgNUM):
