@@ -11,17 +11,6 @@ from dmrp_mpi.settings import OPTIONS, Value, flag_of, value_of
 
 _TEXT = ("NAME", "ID,ID")
 
-ALGORITHMS = "num (the default), ch, ch-complete, scout, or your own: module:Name or file.py:Name"
-
-
-def add_max_moves(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--max-moves",
-        type=whole_number(0),
-        metavar="N",
-        help="stop a walk that goes on longer (default: 10 a node, plus 1000)",
-    )
-
 
 def add_picture(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
