@@ -40,6 +40,17 @@ def test_a_mule_without_the_parameter_on_the_axis_is_a_level_line(study):
     assert figure.axes[0].lines[0].get_ydata() == [study.summary[0]["messages_mean"]] * 2
 
 
+def test_panels_of_settings_share_a_scale_and_a_share_ends_at_one():
+    study = sweep("sparse", loss=[0, 0.3 - 0.2, 0.2], mules=[1, 2], ack=True, runs=1, jobs=1)
+    one, two, share, _ = study.plot(y=["rounds", "delivery"]).axes
+    assert (one.get_title(), two.get_title()) == ("mules = 1", "mules = 2")
+    assert [label.get_text() for label in one.get_xticklabels()] == ["0", "0.1", "0.2"]
+    low, high = one.get_ylim()
+    assert two.get_ylim() == (low, high)
+    assert all(low < row["rounds_mean"] < high for row in study.summary)
+    assert 1 < share.get_ylim()[1] < 1.01
+
+
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89P"), ("svg", b"<?"), ("pdf", b"%P")])
 def test_names_stay_text_and_a_figure_replaces_its_own_kind(tmp_path, suffix, start):
     graphs = [nx.path_graph(4, nx.Graph(name=name)) for name in (r"$\oops$", "<a>\x01")]

@@ -38,6 +38,10 @@ class Fragile(Far):
             raise ValueError("too crowded")
         return super().choose(stop, counts)
 
+class Needy(Far):
+    def __init__(self, depth, *rest, **more):
+        self.depth = depth
+
 class Loud(SensorRule):
     def __init__(self, gain=1):
         self.gain = gain
@@ -399,6 +403,8 @@ def test_a_result_is_brief_and_keeps_names_as_text():
         ("tiny --loss 0.1 2", "probability"),
         ("tiny --battery 1 2", "no effect without --energy"),
         ("sparse tiny --dead 40", "no node of tiny"),
+        ("--nodes 50 30 --degree 7 --dead 40", "no node of uniform-n30-d7-s0"),
+        ("tiny --algorithm num m.py:Needy", "add --param depth=VALUE"),
         ("tiny --time-limit 3", "without --optimum"),
         ("tiny --plot f.gif", ".png, .svg or .pdf"),
         ("tiny --plot f.png --plot-x loss", "cannot draw against"),

@@ -68,6 +68,8 @@ def cross(options: Mapping[str, Any]) -> list[Case]:
     mules = _codes(lists.pop("algorithm", ["num"]), is_mule=True)
     sensors = _codes(lists.pop("sensor", [None]), is_mule=False)
     parameters = _parameter_lists(lists.pop("parameters", [None])[0], [*mules, *sensors])
+    for code in filter(None, [*mules, *sensors]):
+        code.check_needs(parameters)
     acks = lists.pop("ack", [False])
     crossed = (mules, sensors, acks, *parameters.values(), *lists.values())
     if (count := math.prod(map(len, crossed))) > MOST_CASES:

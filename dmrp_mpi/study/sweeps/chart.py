@@ -64,6 +64,8 @@ class _Layout(NamedTuple):
     # The rows of each line of each panel, by their labels.
     panels: dict[str, dict[str, list[Row]]]
     lines: list[str]
+    # Panels that differ only in settings are there to be compared; networks differ in size.
+    shares_scales: bool
 
 
 def check_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: Any) -> None:
@@ -90,22 +92,28 @@ def draw_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: Any
     facets = len(layout.panels)
     count = facets * len(measures)
     if facets > 1 and len(measures) > 1:
-        across = facets if facets <= 3 and facets >= len(measures) else len(measures)
+        across = facets if facets <= max(3, len(measures)) else len(measures)
     else:
         across = 2 if count == 4 else min(count, 3)
     cells = [(title, measure) for title in layout.panels for measure in measures]
-    if across == facets != len(measures):
+    if across == facets:
         cells.sort(key=lambda cell: measures.index(cell[1]))
     down = math.ceil(count / across)
     # Publishers refuse the Type 3 fonts that a PDF would otherwise hold.
     with own_style(), rc_context({"pdf.fonttype": 42}):
         size = max(across * _INCHES[0], 4.2), down * _INCHES[1] + 0.6
         figure = Picture(figsize=size, layout="constrained")
+        first: dict[str, Axes] = {}
         for place, (title, measure) in enumerate(cells, start=1):
-            axes = figure.add_subplot(down, across, place)
+            scale = first.get(measure) if layout.shares_scales else None
+            axes = figure.add_subplot(down, across, place, sharey=scale)
+            first.setdefault(measure, axes)
             _draw_panel(axes, layout, layout.panels[title], measure)
             axes.set_title(printable(title, 48), fontsize="medium")
             axes.set_ylabel(_measure_title(measure, rows[0].get("versus")))
+        for axes, (_, measure) in zip(figure.axes, cells, strict=True):
+            if measure == "delivery":
+                _end_at_one(axes)
         _add_legend(figure, layout, rows)
         if path is not None:
             save_figure(figure, path, dpi=_DPI)
@@ -147,11 +155,12 @@ def _lay_out(rows: Sequence[Row], x: str | None) -> _Layout:
         line += f" (outdated, {row['source_hash']})" if row.get("outdated") else ""
         panels[_label(row, for_panels, names)][line].append(row)
     lines = [*dict.fromkeys(line for panel in panels.values() for line in panel)]
+    shares_scales = not {*for_panels} & {*networks}
     if x is None:
-        return _Layout(None, lines, False, panels, lines)
+        return _Layout(None, lines, False, panels, lines, shares_scales)
     numbers = _numbers(flat, x, parameters)
     ticks: list[Any] = [*numbers] or [*dict.fromkeys(shown(row[x]) for row in flat)]
-    return _Layout(x, ticks, bool(numbers), panels, lines)
+    return _Layout(x, ticks, bool(numbers), panels, lines, shares_scales)
 
 
 def _numbers(rows: Sequence[Row], column: str, parameters: Sequence[str]) -> list[float]:
@@ -205,6 +214,12 @@ def _draw_panel(axes: Axes, layout: _Layout, lines: Mapping[str, list[Row]], mea
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 6))
     axes.set_xlabel("" if layout.x in (None, "instance", "algorithm") else _title(layout.x))
     _set_ticks(axes, layout)
+
+
+def _end_at_one(axes: Axes) -> None:
+    """A share has no ticks above 1."""
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, min(high, 1 + 0.05 * (1 - low)))
 
 
 def _set_aside(axes: Axes, bars: ErrorbarContainer, line: int, lines: int) -> None:

@@ -1,8 +1,10 @@
 """A mule or a sensor rule as a sweep holds it: checked once, and able to travel to a worker."""
 
 import copy
+import inspect
 import pickle
 import platform
+from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
@@ -38,6 +40,19 @@ class Code:
         else:
             code.held = parameters_of(found)
         return code
+
+    def check_needs(self, parameters: Container[str]) -> None:
+        """A constructor that lacks an argument would fail in every run."""
+        constructor = getattr(self.kind, "__init__", None)
+        if not inspect.isfunction(constructor):
+            return
+        signature = inspect.signature(constructor, follow_wrapped=False)
+        for each in [*signature.parameters.values()][1:]:
+            is_named = each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)
+            if is_named and each.default is each.empty and each.name not in parameters:
+                raise InputError(
+                    f"{self.name} needs the parameter {each.name}: add --param {each.name}=VALUE"
+                )
 
     def for_a_run(self) -> Any:
         """An object is copied, so that no run starts with what another has learnt."""

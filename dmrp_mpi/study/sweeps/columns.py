@@ -59,7 +59,7 @@ def shown(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return f"{value:.15g}"  # Without the noise of `linspace` or `arange`.
     return "-" if value is None else str(value)
 
 

@@ -78,6 +78,9 @@ def make_plan(
     networks = read_networks(named, readings, with_data=any(case.sensor for case in cases))
     groups = [group_of(site, network) for site, network in networks.items()]
     _check_settings(cases, [*networks.values()])
+    if generated and any(case.settings.dead for case in cases):  # Larger fields have its ids too.
+        smallest = min(group.sites[0].field for group in generated if group.sites[0].field)
+        _check_settings(cases, [smallest.make()])
     seeds = range(first, first + runs)
     return Plan(_distinct(groups + generated), networks, cases, seeds, rival, paired, limit)
 
