@@ -24,7 +24,7 @@ FIELD = generate(40, 7, seed=1)
     ],
 )
 def test_with_acks_both_engines_agree(options, nodes):
-    network = FIELD if nodes == 40 else generate(max(nodes, 2), nodes / 2, seed=1)
+    network = FIELD if nodes == 40 else generate(max(nodes, 2), max(nodes / 2, 1), seed=1)
     options = {"ack": True, "seed": 4, "per_sensor": True, **options}
     spread, local = (simulate(network, comm=comm, **options) for comm in (WORLD, MPI.COMM_SELF))
     assert vars(spread) | {"ranks": 1, "seconds": local.seconds} == vars(local)
