@@ -6,7 +6,7 @@ from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.bounds import spanning
 from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.cuts.kernel import Kernel
-from dmrp_mpi.optimum.cuts.packing import offer_bound
+from dmrp_mpi.optimum.cuts.packing import raise_bound
 from dmrp_mpi.optimum.cuts.program import CutProgram, work_to_start
 from dmrp_mpi.optimum.graph import neighbour_lists
 from dmrp_mpi.optimum.parts import split
@@ -36,9 +36,9 @@ def _least_moves(network: Network) -> int:
         if not part.solved:
             spanning.raise_bound(part, clock)
         if not part.solved and work_to_start(part.graph) < left:
-            program = CutProgram(Kernel(reduced_further(reduced(part.graph, clock), clock)), clock)
-            for _ in range(_ROUNDS_OF_CUTS):
-                if left > 0 and not part.solved:
-                    left -= program.tighten()
-                    offer_bound(part, program, clock)
+            kernel = Kernel(reduced_further(reduced(part.graph, clock), clock), clock)
+            for work in raise_bound(part, CutProgram(kernel, clock), _ROUNDS_OF_CUTS, clock):
+                left -= work
+                if left < 0 or part.solved:
+                    break
     return sum(part.proof.bound for part in parts)

@@ -45,7 +45,7 @@ class WitnessSearch:
         # Sensors that walks keep missing weigh more in steering the next ones.
         self._weights: Counter[int] = Counter(graph.servers.keys())
         self._witnesses = [self._farthest([[0]])]
-        self._bound = 0
+        self.bound = 0
         self._stalled = 0
 
     def step(self, clock: Clock) -> None:
@@ -67,8 +67,8 @@ class WitnessSearch:
         self._witnesses = [*self._kept(search), self._farthest(walks)]
 
     def _kept(self, search: SubsetSearch) -> list[int]:
-        self._stalled = 0 if search.moves > self._bound else self._stalled + 1
-        self._bound = max(self._bound, search.moves)
+        self._stalled = 0 if search.moves > self.bound else self._stalled + 1
+        self.bound = max(self.bound, search.moves)
         witnesses = search.by_need()
         may_grow = search.work < _CHEAP_SEARCH or self._stalled >= _PATIENCE
         if may_grow and len(witnesses) < most_witnesses(self._part):

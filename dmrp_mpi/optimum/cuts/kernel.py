@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.graph import Matrix, graph_matrix
 from dmrp_mpi.optimum.reduction import Reduced
 
@@ -18,14 +19,16 @@ Uses = NDArray[np.float32]
 class Kernel:
     """The stops, of which 0 is the entry, the roads between them, and the watched sensors."""
 
-    def __init__(self, graph: Reduced) -> None:
+    def __init__(self, graph: Reduced, clock: Clock) -> None:
         # `stops` and `sensors` hold the part's nodes; `stop_of` goes the other way.
         self.stops, self.stop_of = np.unique(graph.substitute, return_inverse=True)
         self.sensors = np.array(list(graph.servers))
         self.size = len(self.stops)
         served = graph_matrix([graph.servers.get(node, ()) for node in range(len(graph.roads))])
         self.servers: Sets = served[self.sensors][:, self.stops].astype(bool).sorted_indices()
+        clock.check()
         self.roads: Matrix = graph_matrix(graph.roads)[self.stops][:, self.stops].sorted_indices()
+        clock.check()
         self.degrees = np.diff(self.roads.indptr)
         arcs = self.roads.tocoo()
         rising = arcs.row < arcs.col

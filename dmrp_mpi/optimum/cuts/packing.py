@@ -1,5 +1,7 @@
 """From the program's rough weights to a proof: whole weights under which no edge is overloaded."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
@@ -13,10 +15,19 @@ from dmrp_mpi.optimum.parts import Part, Proof
 _FITTINGS = 6
 
 
-def offer_bound(part: Part, program: CutProgram, clock: Clock) -> None:
+def raise_bound(part: Part, program: CutProgram, rounds: int, clock: Clock) -> Iterator[int]:
+    """Yields the work of each round of cuts."""
+    for _ in range(rounds):
+        work = program.tighten()
+        _offer_bound(part, program, clock)
+        yield work
+
+
+def _offer_bound(part: Part, program: CutProgram, clock: Clock) -> None:
     weights = _fitted_weights(program, clock)
     bound = -(-2 * int(weights.sum()) // SCALE)
     if bound > part.proof.bound:
+        # The bound is rounded up, so the lightest sets can be spared.
         heaviest = np.argsort(-weights, kind="stable")
         last = np.searchsorted(2 * np.cumsum(weights[heaviest]), (bound - 1) * SCALE, side="right")
         needed = heaviest[: last + 1]

@@ -1,6 +1,8 @@
-"""The `exact` method: local search lowers the route and witnesses raise the bound until they meet.
+"""The `exact` method: two searches lower the route and raise the bound, until those meet.
 
-Turns are measured in work, not seconds, so a run that ends by itself always gives the same result.
+Witnesses settle a route of few moves at once, however dense the network, so they go first. The
+relaxation over cuts is the stronger on all else. Turns are measured in work, not seconds, so a run
+that ends by itself always gives the same result.
 """
 
 from collections import deque
@@ -11,16 +13,18 @@ from dmrp_mpi.optimum.bounds import spanning
 from dmrp_mpi.optimum.bounds.witnesses import WitnessSearch, most_witnesses
 from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.cuts.program import work_to_start
-from dmrp_mpi.optimum.methods.guided import GuidedSearch
+from dmrp_mpi.optimum.methods.guided import guided_steps
 from dmrp_mpi.optimum.parts import Part
 from dmrp_mpi.optimum.reduction import Reduced, reduced
 from dmrp_mpi.optimum.routes.shortening import Shortener, completed
 
 _WORK_PER_TURN = 200_000
 # A unit of the witness search's work is about four times as quick as one of local search.
+_WITNESS_SPEED = 4
 _WITNESS_WORK_PER_TURN = 1_600_000
-_GUIDED_WORK_PER_TURN = 600_000
-_HEAD_START = 10
+_HEAD_START = 1_500_000
+# Witnesses that prove less than this share of the relaxation's bound do not catch up with it.
+_HOPEFUL = 0.8
 
 
 def improve(parts: list[Part], clock: Clock) -> None:
@@ -37,30 +41,35 @@ def _turns(part: Part, clock: Clock) -> Iterator[bool]:
     """Yields True after each turn that leaves the part unsolved."""
     spanning.raise_bound(part, clock)
     graph = reduced(part.graph, clock)
+    witnessed, guided = _witnessed_steps(part, graph, clock), guided_steps(part, graph, clock)
+    credit = _HEAD_START + work_to_start(part.graph)
+    while True:
+        if credit > 0 and (work := next(witnessed, 0)):
+            credit -= work
+        else:
+            credit += next(guided)
+        if part.solved:
+            return
+        yield True
+
+
+def _witnessed_steps(part: Part, graph: Reduced, clock: Clock) -> Iterator[int]:
+    """Local search and witnesses, until the relaxation has outdone both. Yields their work."""
     search = WitnessSearch(part, graph)
     # A spanning tree over far more witnesses than a search can hold will not be beaten by one.
     searching = len(part.proof.witnesses) < 4 * most_witnesses(part)
     shortener = Shortener(graph, part.route)
-    guided = _guided_steps(part, graph, clock)
-    guided_work = 0
     for turn in count(1):
         shortener.run(part, _WORK_PER_TURN, clock)
+        moves, earlier = part.moves, search.work
         while searching and search.work < turn * _WITNESS_WORK_PER_TURN and not part.solved:
             search.step(clock)
-        share = (turn - _HEAD_START) if searching else 10 * turn
-        while (
-            guided_work < share * _GUIDED_WORK_PER_TURN - work_to_start(part.graph)
-            and not part.solved
-        ):
-            guided_work += next(guided)
-        if part.solved:
+        yield _WORK_PER_TURN + (search.work - earlier) // _WITNESS_SPEED
+        if part.proof.nests and search.bound < _HOPEFUL * part.proof.bound:
+            searching = False
+        if not searching and part.moves < moves:
             return
         # The witnesses' walk often has the optimum's shape, which small changes cannot reach. The
         # longer the route, the less that holds, and the more is lost by starting afresh.
         if searching and shortener.steps_without_gain > part.moves**2 // 2:
             shortener = Shortener(graph, completed(graph, search.walk), seed=turn)
-        yield True
-
-
-def _guided_steps(part: Part, graph: Reduced, clock: Clock) -> Iterator[int]:
-    yield from GuidedSearch(part, graph, clock).steps()
