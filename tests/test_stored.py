@@ -7,13 +7,23 @@ from pathlib import Path
 import pytest
 from support import dmrp
 
-from dmrp_mpi import BoundsResult, InputError, RunResult, SolveResult, load, replay, verify
+from dmrp_mpi import (
+    BoundsResult,
+    InputError,
+    RunResult,
+    SolveResult,
+    load,
+    replay,
+    simulate,
+    verify,
+)
 
 STORED = Path(__file__).parent / "stored" / "format1"
+SECOND = STORED.with_name("format2")
 
 
-def text_of(name):
-    return (STORED / name).read_text(encoding="ascii")
+def text_of(name, folder=STORED):
+    return (folder / name).read_text(encoding="ascii")
 
 
 def sweep_into(path):
@@ -25,17 +35,33 @@ def sweep_into(path):
     ("kind", "name"),
     [(RunResult, "run.json"), (SolveResult, "solve.json"), (BoundsResult, "bounds.json")],
 )
-def test_a_result_opens_whole(kind, name):
-    again = json.loads(kind.from_json(text_of(name)).to_json())
-    assert again.items() >= json.loads(text_of(name)).items()
+@pytest.mark.parametrize("folder", [STORED, SECOND], ids=lambda folder: folder.name)
+def test_a_result_opens_whole(kind, name, folder):
+    again = json.loads(kind.from_json(text_of(name, folder)).to_json())
+    assert again.items() >= json.loads(text_of(name, folder)).items()
 
 
 def test_a_proof_verifies_on_its_network():
     assert verify(load(STORED / "field.csv"), json.loads(text_of("solve.json"))).optimal_proved
 
 
-def test_a_trace_replays():
-    assert replay(STORED / "trace.jsonl") == RunResult.from_json(text_of("run.json"))
+def test_a_bound_from_cuts_verifies_on_its_network():
+    stored = json.loads(text_of("solve.json", SECOND))
+    assert stored["cuts"]["nests"]
+    assert verify(load(SECOND / "large.csv"), stored).bound_proved
+
+
+@pytest.mark.parametrize("trace", [STORED / "trace.jsonl", SECOND / "trace.jsonl.gz"])
+def test_a_trace_replays(trace):
+    assert replay(trace) == RunResult.from_json(text_of("run.json", trace.parent))
+
+
+@pytest.mark.parametrize("name", ["run.json", "scout.json"])
+def test_a_seed_keeps_its_numbers_on_a_bad_radio(name):
+    stored = json.loads(text_of(name, SECOND))
+    options = {key: stored[key] for key in ("algorithm", "ack", "seed")} | stored["settings"]
+    again = simulate(SECOND / "field.csv", per_sensor=bool(stored["sent"]), **options)
+    assert json.loads(again.to_json()).items() >= (stored | {"seconds": again.seconds}).items()
 
 
 def test_a_sweep_resumes(tmp_path):
