@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from dmrp_mpi.study.pictures.plot import plot
     from dmrp_mpi.study.sweeps.sweep import sweep
 
-    __version__: str
+__version__ = "1.1.0"
 
 __all__ = [
     "BoundsResult",
@@ -85,8 +85,6 @@ def _choose_binaries() -> None:
 if not TYPE_CHECKING:  # A type checker should still catch a misspelt name.
 
     def __getattr__(name: str) -> object:
-        if name == "__version__":
-            return importlib.import_module("importlib.metadata").version("dmrp-mpi")
         for module, names in _MODULES.items():
             if name in names:
                 launcher.prepare_rank()  # The script may have started MPI by now.

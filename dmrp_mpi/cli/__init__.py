@@ -7,6 +7,7 @@ exits with one, which could be before rank 0 has said why.
 """
 
 import errno
+import gc
 import importlib
 import io
 import os
@@ -44,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     limit_threads()
     speaks = is_main_rank()
     try:
-        status = _dispatch(list(sys.argv[1:] if argv is None else argv), speaks)
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv), speaks, argv is None)
         sys.stdout.flush()
     except (InputError, CheckError) as error:
         status = 2 if isinstance(error, InputError) else 3
@@ -67,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status if speaks else 0
 
 
-def _dispatch(argv: list[str], speaks: bool) -> int:
+def _dispatch(argv: list[str], speaks: bool, owns_process: bool) -> int:
     if not argv or argv[0] in ("-h", "--help", "--version"):
         if speaks:
             text = _version() if argv[:1] == ["--version"] else _overview()
@@ -81,8 +82,22 @@ def _dispatch(argv: list[str], speaks: bool) -> int:
     elif wants_help or name not in _USE_ALL_RANKS:
         return 0
     if name == "run" and not wants_help:
+        if speaks and owns_process:
+            _import_for_good()
         return with_engine(partial(_run, argv))
     return int(_module(name).execute(_parse(name, argv)))
+
+
+def _import_for_good() -> None:
+    """Searching these modules for garbage, as they load and at exit, would slow a short run.
+
+    Users' code comes after, so the files that it leaves open are still closed at exit.
+    """
+    gc.disable()
+    for module in ("engine.outcome", "network.loading", "cli.summary", "cli.run"):
+        importlib.import_module(f"dmrp_mpi.{module}")
+    gc.freeze()
+    gc.enable()
 
 
 def _run(argv: list[str], engine: "Engine") -> int:
