@@ -157,6 +157,20 @@ def test_a_launcher_from_another_mpi_is_refused(variables):
     assert "different MPIs" in done.stderr
 
 
+def test_a_launcher_that_gives_no_size_still_starts_one_run():
+    """Only Python's copy of the variables is as on a Cray, so MPI still finds its launcher."""
+    code = """
+import os, sys
+rank = os.environ.get("PMI_RANK") or os.environ["OMPI_COMM_WORLD_RANK"]
+os.environ = {"PMI_RANK": rank, "PALS_RANKID": rank}
+from dmrp_mpi.cli import main
+sys.exit(main(["tiny", "--json"]))
+"""
+    done = script(3, code)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["ranks"] == 3
+
+
 def test_the_users_thread_level_is_kept():
     code = """
 import dmrp_mpi; dmrp_mpi.simulate("tiny")

@@ -56,6 +56,13 @@ def test_an_exit_on_one_rank_ends_the_job_and_names_it(first, leaver, leave, wra
     assert says_that_it_left(done, leaver), done.stderr
 
 
+def test_an_exit_between_two_sweeps_ends_the_job(tmp_path):
+    sweep = f"dmrp_mpi.sweep(['tiny'], runs=2, out={str(tmp_path / 'runs.jsonl')!r})"
+    done = job(sweep, "if rank == 2: sys.exit()", sweep)
+    assert done.returncode != 0
+    assert says_that_it_left(done, 2), done.stderr
+
+
 def test_a_call_on_the_main_rank_alone_is_told_the_mend():
     done = job(f"if dmrp_mpi.is_main_rank(): time.sleep(1); {RAN}")
     assert done.returncode != 0
