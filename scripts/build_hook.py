@@ -18,8 +18,9 @@ class CompileHook(BuildHookInterface):  # type: ignore[misc]
             return
         command = [sys.executable, os.path.join(self.root, "scripts", "compile.py"), "--optional"]
         folder = self._scratch / "_binaries"
-        if version != "editable":  # A wheel takes nothing from a checkout's earlier builds.
-            command += ["--into", str(folder), "--cache", str(self._scratch)]
+        if version != "editable":  # Unless told, a wheel takes nothing from earlier builds.
+            cache = os.environ.get("DMRP_BUILD_CACHE") or str(self._scratch)
+            command += ["--into", str(folder), "--cache", cache]
         if subprocess.run(command, check=False).returncode == 0 and folder.exists():
             build_data["force_include"][str(folder)] = f"dmrp_mpi/{folder.name}"
             build_data.update(pure_python=False, infer_tag=True)
