@@ -222,6 +222,16 @@ def test_objects_are_told_apart_copied_for_each_run_and_sent_to_workers():
     assert [run.route for run in alone.runs] == [run.route for run in shared.runs]
 
 
+def test_a_class_that_has_travelled_still_fails_at_its_own_file_and_line():
+    class Local(Nth):
+        def choose(self, stop, counts):
+            raise ValueError("lost")
+
+    failures = sweep("tiny", algorithm=["num", Local], runs=2, jobs=2).failures
+    place = f"({__file__}, line {Local.choose.__code__.co_firstlineno + 1})"
+    assert [failure.error.endswith(place) for failure in failures] == [True, True]
+
+
 def test_a_class_that_cannot_travel_runs_in_one_process(caplog):
     class Locked(Nth):
         lock = threading.Lock()

@@ -2,11 +2,14 @@
 
 import copy
 import inspect
+import io
+import marshal
 import pickle
 import platform
 from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from types import CodeType
 from typing import Any
 
 from dmrp_mpi.engine.plugins import find_mule, sensor_class
@@ -69,11 +72,8 @@ class Code:
     def portable(self) -> str | bytes:
         if isinstance(self.given, str):
             return self.given
-        # Unlike pickle, it carries a class from a notebook, a script or a function.
-        import cloudpickle  # type: ignore[import-untyped, import-not-found, unused-ignore]
-
         try:
-            return bytes(cloudpickle.dumps(self.given))
+            return _pickled(self.given)
         except Exception as error:
             raise InputError(f"{self.name} cannot be sent to other processes: {error}") from None
 
@@ -90,6 +90,21 @@ def _check_here(name: str, is_mule: bool, expected: str) -> None:
         raise InputError(f"a worker on {platform.node()}: {error}") from None
     if found.hash != expected:
         raise InputError(f"a worker on {platform.node()} has another version of {name}")
+
+
+def _pickled(given: Any) -> bytes:
+    # Unlike pickle, it carries a class from a notebook, a script or a function.
+    import cloudpickle  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, CodeType):  # With its file's name, which a failure quotes.
+                return marshal.loads, (marshal.dumps(value),)
+            return super().reducer_override(value)
+
+    with io.BytesIO() as file:
+        Pickler(file).dump(given)
+        return file.getvalue()
 
 
 def _unpickled(name: str, pickled: bytes) -> Any:

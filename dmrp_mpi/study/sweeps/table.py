@@ -50,6 +50,8 @@ def as_cells(rows: Rows) -> tuple[str, list[list[str]], int]:
     options = ["instance", *settings, "algorithm", *parameters, "ack"]
     labels = [name for name in options if name in varied(flat, options) or name == "algorithm"]
     columns = {name: [shown(row[name]) for row in flat] for name in labels}
+    if "sensor" in columns:  # As it is typed.
+        columns["sensor"] = [row["sensor"] or "none" for row in flat]
     if "outdated" in rows[0]:
         labels.append("code")
         columns["code"] = [shown(r["source_hash"]) + " (outdated)" * r["outdated"] for r in rows]
