@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Tries the batch scripts, srun and its shells under a private one-node Slurm in a temporary folder.
 # Needs root, Debian's slurm-wlm and munge, and the project's environment activated.
-# With Open MPI, it also needs libpmix-dev.
+# With Open MPI, it also needs libpmix-dev; with Intel MPI, libpmi2-0.
 set -euo pipefail
 scripts=$(cd "$(dirname "$0")" && pwd)
 scratch=$(mktemp -d)
@@ -36,6 +36,7 @@ SlurmctldPidFile=$scratch/slurmctld.pid
 SlurmdPidFile=$scratch/slurmd.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
+LaunchParameters=use_interactive_step
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
@@ -72,7 +73,7 @@ timeout 120 bash -c 'until [ -s runs.jsonl ]; do sleep 0.2; done'
 scancel "$job"
 timeout 120 bash -c 'while squeue --noheader | grep -q .; do sleep 1; done'
 job=$(timeout 300 sbatch --parsable --wait "${sweep[@]}")
-cat "slurm-$job.out"
+grep -E "^[1-3]?[0-9] of 40 runs are already" "slurm-$job.out"
 python - <<'PYTHON'
 import json
 assert sorted(json.loads(line)["seed"] for line in open("runs.jsonl")) == list(range(40))
@@ -92,16 +93,16 @@ typed() { # COMMAND
   rm -f status
   timeout 120 script -qec "($1) >out 2>err; echo \$? >status" /dev/null </dev/null >terminal
 }
-typed_in_shell() { # SRUN-OPTIONS COMMAND
-  echo "  srun $1 --pty bash, then: $2"
+typed_in_shell() { # OPENING-COMMAND COMMAND
+  echo "  $1, then: $2"
   rm -f ready status
   {
     timeout 60 bash -c 'until [ -e ready ]; do sleep 0.1; done'
     echo "$2 >out 2>err; echo \$? >status; exit 0"
     timeout 120 bash -c 'until [ -s status ]; do sleep 0.1; done'
-  } | timeout 150 script -qec "srun $1 --pty bash --rcfile start-up" /dev/null >terminal || true
+  } | timeout 150 env HOME="$scratch" SHELL=/bin/bash script -qec "$1" /dev/null >terminal || true
 }
-echo "HISTFILE=; touch ready" >start-up
+echo "HISTFILE=; touch ready" >.bashrc
 
 expect() { "$@" || { echo "FAILED: $*" && cat status out err terminal && exit 1; }; }
 one_run_on() { [ "$(cat status)" = 0 ] && [ "$(grep -o '"ranks": [0-9]*' out)" = "\"ranks\": $1" ]; }
@@ -115,20 +116,21 @@ expect ended_with "different MPIs"
 typed "srun -n 3 --mpi=$protocol --pty bash -c '$run; exit'"
 expect one_run_on 3
 
-echo "In srun's shell, a plain command runs alone, and a launcher starts one job"
-for options in "-n 3 --mpi=none" "-n 3 --mpi=$protocol" "-n 1 --mpi=$protocol"; do
-  typed_in_shell "$options" "$run"
+echo "In Slurm's shells, a plain command runs alone, and a launcher starts one job"
+shell="srun -n 3 --mpi=$protocol --pty bash"
+for opening in "$shell" "srun -n 3 --mpi=none --pty bash" "${shell/3/1}" "salloc -n 3"; do
+  typed_in_shell "$opening" "$run"
   expect one_run_on 1
-  typed_in_shell "$options" "srun --overlap --overcommit -n 3 --mpi=$protocol $run"
+  typed_in_shell "$opening" "srun --overlap --overcommit -n 3 --mpi=$protocol $run"
   expect one_run_on 3
-  typed_in_shell "$options" "srun --overlap --overcommit -n 3 --mpi=none $run"
+  typed_in_shell "$opening" "srun --overlap --overcommit -n 3 --mpi=none $run"
   expect ended_with "different MPIs"
-  typed_in_shell "$options" "SLURM_OVERLAP=1 mpiexec -n 3 $run </dev/null"
+  typed_in_shell "$opening" "SLURM_OVERLAP=1 mpiexec -n 3 $run </dev/null"
   expect one_run_on 3
 done
-typed_in_shell "-n 3 --mpi=$protocol" "setsid --wait $run"
+typed_in_shell "$shell" "setsid --wait $run"
 expect one_run_on 1
-typed_in_shell "-n 3 --mpi=$protocol" "sbatch --quiet --wait --output batch --wrap '$run' && cat batch"
+typed_in_shell "$shell" "sbatch --quiet --wait --output batch --wrap '$run' && cat batch"
 expect one_run_on 1
 
 echo "A task that leaves ends the step"
