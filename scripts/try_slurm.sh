@@ -86,6 +86,7 @@ case $(mpiexec --version) in
 *Intel*) export I_MPI_PMI_LIBRARY=libpmi2.so.0 I_MPI_PMI=pmi2 ;;
 esac
 run="python -m dmrp_mpi tiny --json"
+unjoined="env -u I_MPI_PMI_LIBRARY -u I_MPI_PMI srun --mpi=none"
 
 # These two run a command, and leave its output and its exit status in `out`, `err` and `status`.
 typed() { # COMMAND
@@ -111,7 +112,7 @@ ended_with() { [ "$(cat status)" != 0 ] && ! grep -q '"ranks"' out && grep -q "$
 echo "srun joins the ranks or is refused"
 typed "srun -n 3 --mpi=$protocol $run"
 expect one_run_on 3
-typed "srun -n 3 --mpi=none $run"
+typed "$unjoined -n 3 $run"
 expect ended_with "different MPIs"
 typed "srun -n 3 --mpi=$protocol --pty bash -c '$run; exit'"
 expect one_run_on 3
@@ -123,7 +124,7 @@ for opening in "$shell" "srun -n 3 --mpi=none --pty bash" "${shell/3/1}" "salloc
   expect one_run_on 1
   typed_in_shell "$opening" "srun --overlap --overcommit -n 3 --mpi=$protocol $run"
   expect one_run_on 3
-  typed_in_shell "$opening" "srun --overlap --overcommit -n 3 --mpi=none $run"
+  typed_in_shell "$opening" "$unjoined --overlap --overcommit -n 3 $run"
   expect ended_with "different MPIs"
   typed_in_shell "$opening" "SLURM_OVERLAP=1 mpiexec -n 3 $run </dev/null"
   expect one_run_on 3

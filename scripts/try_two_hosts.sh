@@ -48,7 +48,8 @@ else
   launcher="env FI_PROVIDER=tcp UCX_TLS=tcp,self mpiexec -f hostfile"
   launcher+=" -launcher ssh -launcher-exec $scratch/on-host"
 fi
-across() { timeout 300 ./on-host "${hosts[0]}" "$launcher -n 4 $(command -v python) -m dmrp_mpi $*"; }
+on_both() { timeout 300 ./on-host "${hosts[0]}" "$launcher -n 4 $(command -v python) $*"; }
+across() { on_both -m dmrp_mpi "$@"; }
 
 python -m dmrp_mpi generate --nodes 5000 --degree 30 --seed 1 --out private/field.csv
 ./on-host "${hosts[1]}" "test ! -e private/field.csv"
@@ -57,6 +58,15 @@ across private/field.csv --ack --json >across.json
 across private/field.csv --trace private/race.jsonl.gz --json >race.json
 python -m dmrp_mpi replay private/race.jsonl.gz --json | cmp - race.json
 across sweep private/field.csv --runs 6 --out private/runs.jsonl
+
+# A rank that exits on the second host ends the job.
+cat >leave.py <<'PYTHON'
+import os, dmrp_mpi
+if (os.environ.get("PMI_RANK") or os.environ["OMPI_COMM_WORLD_RANK"]) != "3":
+    dmrp_mpi.simulate("tiny")
+PYTHON
+if on_both leave.py >left 2>&1; then exit 1; fi
+grep -aE "rank on ${hosts[1]} left|process rank 3 with" left
 
 crossed=$(ip netns exec "${hosts[1]}" cat /sys/class/net/wire/statistics/rx_bytes)
 python - "$crossed" <<'PYTHON'

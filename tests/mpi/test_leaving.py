@@ -80,6 +80,19 @@ def test_a_slow_rank_is_waited_for():
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.parametrize("first", ["", STARTED])
+def test_a_long_wait_for_ranks_out_of_sight_is_hinted_at_once(first):
+    done = job(
+        first,
+        "from dmrp_mpi.engine.mpi import departures",
+        "departures._SECONDS_BEFORE_A_HINT, departures.processes.ancestors = 0, tuple",
+        f"if rank: time.sleep({LONGER_THAN_THE_WATCH_NEEDS})",
+        RAN,
+    )
+    assert done.returncode == 0, done.stderr
+    assert done.stderr.count("rank 0 still waits") == 1
+
+
 def test_a_rank_outside_the_communicator_may_leave():
     done = job(
         STARTED,

@@ -12,6 +12,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import TYPE_CHECKING
 
 from dmrp_mpi.engine.mpi import processes
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 _LEFT = "dmrp-left"
 # A rank may also be missing because it is not yet started, or has just finished with us.
 _SECONDS_TO_BE_SURE = 2.0
+_SECONDS_BEFORE_A_HINT = 60.0
+_RULE = "Every rank must make each call to simulate or sweep\n"
 _OPEN_MPI = ("prterun", "prted", "prte", "orterun", "orted", "mpiexec", "mpirun")
 
 
@@ -47,6 +50,7 @@ class Watch:
         self.seconds_to_next = 1 + self._period * turn / (self._expected or 1)
         self._suspected: set[int | None] = set()
         self._alive = 0
+        self._began = time.monotonic()
 
     def look(self) -> str | None:
         """To be called after each `seconds_to_next`. Returns the complaint, once it is certain."""
@@ -54,6 +58,10 @@ class Watch:
         certain = missing & self._suspected if self._alive <= alive_before else set()
         self._suspected = missing
         self.seconds_to_next = _SECONDS_TO_BE_SURE if missing else self._period
+        if self._started and time.monotonic() - self._began > _SECONDS_BEFORE_A_HINT:
+            sees_all = self._alive == self._started.size
+            if not sees_all and self._started.rank < 2:  # Two, as one may be the rank that left.
+                _hint_once(self._started.rank)
         return self._complaint(certain) if certain else None
 
     def _census(self) -> tuple[int, set[int | None]]:
@@ -102,8 +110,15 @@ class Watch:
         who = f"rank{'s' * (len(known) > 1)} {listed}" if known else "a rank"
         return (
             f"dmrp-mpi: {who} on {os.uname().nodename} left, while rank {self._started.rank} waits "
-            "to start a run. Every rank must make each call to simulate or sweep\n"
+            f"to start a run. {_RULE}"
         )
+
+
+@cache
+def _hint_once(rank: int) -> None:
+    """Out of our sight, a rank that has left looks like a slow one."""
+    hint = f"dmrp-mpi: rank {rank} still waits for others to start a run. Has one left? {_RULE}"
+    os.write(2, hint.encode())
 
 
 def _local_launcher(started: Launch | None) -> tuple[tuple[str, ...], int]:
