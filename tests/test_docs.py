@@ -35,6 +35,11 @@ def shell(script, folder):
     return succeed(None, "bash", "-ec", script, cwd=folder, env={"PATH": path})
 
 
+def test_the_readmes_study_prints_what_it_shows(tmp_path):
+    assert [shell(blocks("README.md", "sh")[1], tmp_path)] == blocks("README.md", "text")
+    assert {path.name for path in tmp_path.iterdir()} == {"study.jsonl", "study.pdf"}
+
+
 @needs_mpi
 def test_the_tutorial(tmp_path):
     mule, script = blocks("docs/own-mule.md", "python")
