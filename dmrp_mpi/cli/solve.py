@@ -4,6 +4,7 @@ At the time limit or on Ctrl-C, it prints the best route, the best bound and the
 """
 
 import argparse
+import time
 from typing import TYPE_CHECKING
 
 from dmrp_mpi.cli import options, output
@@ -12,6 +13,9 @@ from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, METHODS
 if TYPE_CHECKING:
     from dmrp_mpi.network.network import Network
     from dmrp_mpi.results import SolveResult
+
+# The share of the time limit that loading can use up. The search gets the rest in any case.
+_MOST_FOR_LOADING = 0.75
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,14 +39,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from dmrp_mpi.optimum.solve import solve
+    from dmrp_mpi.files import check_outputs
 
+    # On a busy machine the solvers' libraries take seconds to load.
+    start = time.monotonic()
+    from dmrp_mpi.optimum.solve import solve_within
+
+    spent = min(time.monotonic() - start, _MOST_FOR_LOADING * arguments.time_limit)
     if arguments.plot is not None:
         from dmrp_mpi.study.pictures.plot import check_picture_path, plot
 
         check_picture_path(arguments.plot)
     network = options.load_instance(arguments.instance, arguments)
-    result = solve(network, method=arguments.method, time_limit=arguments.time_limit)
+    check_outputs(arguments.plot, reads=network.sources)
+    result = solve_within(network, arguments.method, arguments.time_limit, spent)
     print(result.to_json() if arguments.json else _summary(network, result), flush=True)
     if arguments.plot is not None:
         plot(network, result, arguments.plot)
@@ -61,6 +71,9 @@ def _summary(network: "Network", result: "SolveResult") -> str:
     ]
     if result.witnesses:
         rows.append(("witnesses", output.id_list([network.ids[w] for w in result.witnesses])))
+    if result.cuts:
+        sets = sum(len(nest["sizes"]) for nest in result.cuts["nests"])
+        rows.append(("cuts", f"{sets} weighted sets (--json holds them, for `verify`)"))
     if result.relaxation is not None:
         rows.append(("relaxation", f"{result.relaxation:.6g}"))
     return output.labelled(rows)

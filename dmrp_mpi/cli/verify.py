@@ -15,7 +15,8 @@ def execute(arguments: argparse.Namespace) -> int:
     import json
 
     from dmrp_mpi.optimum.verifier.claims import claims_of, read_result
-    from dmrp_mpi.optimum.verifier.verify import read_as_recorded, verdict_on
+    from dmrp_mpi.optimum.verifier.reading import read_as_recorded
+    from dmrp_mpi.optimum.verifier.verify import verdict_on
     from dmrp_mpi.results import FORMAT, LATEST_FORMAT, network_fields
 
     claims = claims_of(read_result(arguments.result))

@@ -11,8 +11,10 @@ class OutOfTime(Exception):
 
 
 class Clock:
-    def __init__(self, limit: float, report: Callable[[float], None] = lambda _: None) -> None:
-        self._start = time.monotonic()
+    def __init__(
+        self, limit: float, report: Callable[[float], None] = lambda _: None, spent: float = 0
+    ) -> None:
+        self._start = time.monotonic() - spent
         self._limit = limit
         self._report = report
         self._next_report = _SECONDS_BETWEEN_REPORTS

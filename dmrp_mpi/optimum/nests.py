@@ -34,12 +34,16 @@ class Nests(NamedTuple):
 
     def stored(self, labels: Sequence[int]) -> Iterator[dict[str, Any]]:
         """With `labels` for the nodes."""
-        nodes = np.asarray(labels)[self.nodes]
-        for sensor, (start, end) in zip(self.sensors, pairwise(self.starts), strict=True):
-            (last,) = self.weights[start:end].nonzero()
+        nodes = tuple(map(labels.__getitem__, self.nodes.tolist()))
+        (last,) = self.weights.nonzero()
+        first_sets = np.searchsorted(last, self.starts)
+        sizes = tuple((last + 1 - np.repeat(self.starts[:-1], np.diff(first_sets))).tolist())
+        weights = tuple(self.weights[last].tolist())
+        spans = pairwise(self.starts.tolist()), pairwise(first_sets.tolist())
+        for sensor, (start, end), (low, high) in zip(self.sensors.tolist(), *spans, strict=True):
             yield {
                 "sensor": labels[sensor],
-                "nodes": nodes[start:end].tolist(),
-                "sizes": (last + 1).tolist(),
-                "weights": self.weights[start + last].tolist(),
+                "nodes": nodes[start:end],
+                "sizes": sizes[low:high],
+                "weights": weights[low:high],
             }

@@ -26,16 +26,20 @@ def solve(
 ) -> SolveResult:
     """Find a short closed walk from the base that serves every sensor, and a lower bound.
 
-    `method` is "exact" (proves its bound by witnesses), "mip" (the paper's integer program) or
-    "cds" (quick, and seldom a proof). After `time_limit` seconds, which may be `math.inf`, or on
+    `method` is "exact" (with a bound that `verify` can check), "mip" (the paper's integer program)
+    or "cds" (quick, and seldom a proof). After `time_limit` seconds, which may be `math.inf`, or on
     Ctrl-C, the result holds the best route and bound so far; `optimal` says whether they meet.
     """
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
     if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
-    network = as_network(network)
-    clock = Clock(float(time_limit), lambda elapsed: _report(best, elapsed))
+    return solve_within(as_network(network), method, float(time_limit), spent=0)
+
+
+def solve_within(network: Network, method: str, time_limit: float, spent: float) -> SolveResult:
+    """`spent` seconds of the limit have gone already."""
+    clock = Clock(time_limit, lambda elapsed: _report(best, elapsed), spent)
     best = Best(network)
     try:
         _improve(network, method, best, clock)

@@ -1,10 +1,15 @@
+import json
+
 import networkx as nx
 import pytest
 from hypothesis import given
-from optimum.oracles import brute_force, network_of, networks, steiner_size
+from hypothesis import strategies as st
+from optimum.oracles import brute_force, fewest_rounds, network_of, networks, steiner_size
 from support import PAPER_NAMES, needs_paper_files
 
+from dmrp_mpi import simulate
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load
 from dmrp_mpi.optimum.bounds.lemmas import bounds
 
@@ -55,3 +60,35 @@ def test_a_k_too_large_to_finish_is_refused_with_the_largest_allowed(k):
 def test_k_must_be_a_positive_whole_number(k):
     with pytest.raises(InputError, match="whole number"):
         bounds(nx.path_graph(3), k=k)
+
+
+@given(networks(most_nodes=9), st.integers(1, 3))
+def test_no_fleet_is_home_before_the_bound_on_its_rounds(network, mules):
+    result = bounds(network, mules=mules)
+    assert result.bounds["1"] <= result.rounds <= fewest_rounds(network, mules)
+    assert (result.bounds, result.settings) == (bounds(network).bounds, {"mules": mules})
+
+
+@pytest.mark.parametrize(("mules", "rounds"), [(1, 48), (2, 24), (3, 16), (6, 8), (1000, 8)])
+def test_mules_share_the_arms_of_a_star(mules, rounds):
+    graph = nx.Graph()
+    for arm in range(6):
+        nx.add_path(graph, ["base", *(f"{arm}.{hops}" for hops in range(5))])
+    assert bounds(network_of(graph, "base"), mules=mules).rounds == rounds
+
+
+def test_the_bound_on_rounds_sees_the_whole_of_a_field():
+    network = generate(500, 10, seed=31)
+    result = bounds(network, mules=2)
+    assert max(result.bounds.values()) < 48 <= result.rounds
+    assert result.rounds <= simulate(network, algorithm="scout", mules=2, ack=True).rounds
+
+
+def test_without_mules_the_result_is_as_released():
+    assert json.loads(bounds("tiny").to_json()).keys().isdisjoint({"rounds", "settings"})
+
+
+@pytest.mark.parametrize("mules", [0, -1, 2.5, "3", True])
+def test_mules_must_be_a_positive_whole_number(mules):
+    with pytest.raises(InputError, match="mules"):
+        bounds(nx.path_graph(3), mules=mules)

@@ -6,6 +6,7 @@ import pytest
 from jobs import DMRP
 from support import dmrp
 
+from dmrp_mpi.cli import main
 from dmrp_mpi.network.generate import generate, write_csv
 from dmrp_mpi.optimum.verifier.verify import verify
 
@@ -15,6 +16,11 @@ def line(tmp_path):
     path = tmp_path / "line.csv"
     path.write_text("id,x,y\na,0,0\nb,1,0\nc,2,0\nd,3,0\ne,4,0\n")
     return path, "--range", 1
+
+
+def printed(capsys, *arguments):
+    assert main([*map(str, arguments)]) == 0
+    return capsys.readouterr().out
 
 
 def test_what_solve_saves_verify_proves_and_a_change_to_it_is_caught(line, tmp_path):
@@ -57,6 +63,34 @@ def test_bounds(line):
     assert json.loads(dmrp("bounds", *line, "-k", 2, "--json").stdout)["bounds"] == {"1": 6, "2": 4}
 
 
+def test_a_fleet_on_a_bad_radio_is_checked_and_bounded(line, tmp_path, capsys):
+    saved = tmp_path / "result.json"
+    saved.write_text(printed(capsys, "run", *line, "--mules", 2, "--loss", 0.01, "--ack", "--json"))
+    rows = printed(capsys, "verify", *line, saved).splitlines()
+    assert rows[1].endswith("6 moves that comes within range of every sensor")
+    assert rows[2].endswith("each mule's is a closed walk, of 6 0 moves")
+    assert rows[-1].startswith("not checked  unserved, messages, lost: only `replay`")
+    assert json.loads(printed(capsys, "verify", *line, saved, "--json"))["unconfirmed"]
+    assert "rounds   at least 6 for a fleet of 2" in printed(capsys, "bounds", *line, "--mules", 2)
+
+
+def test_a_network_with_no_positions_is_solved_drawn_bounded_and_verified(tmp_path, capsys):
+    ring, saved, picture = tmp_path / "ring.csv", tmp_path / "best.json", tmp_path / "ring.svg"
+    ring.write_text("source,target\n" + "".join(f"n{v},n{(v + 1) % 9}\n" for v in range(9)))
+    saved.write_text(printed(capsys, "solve", ring, "--json", "--plot", picture))
+    assert "<svg" in picture.read_text()
+    assert "distance     unknown" in printed(capsys, "solve", ring)
+    assert json.loads(printed(capsys, "verify", ring, saved, "--json"))["optimal_proved"]
+    assert json.loads(printed(capsys, "bounds", ring, "--mules", 2, "--json"))["rounds"] == 6
+
+
+def test_solve_refuses_to_draw_over_its_network_before_it_starts(line, tmp_path, capsys):
+    path = line[0].rename(tmp_path / "line.svg")
+    content = path.read_text()
+    assert main(["solve", str(path), "--range", "1", "--plot", str(path)]) == 2
+    assert (capsys.readouterr().out, path.read_text()) == ("", content)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -87,8 +121,8 @@ def test_ctrl_c_gives_the_best_so_far(method, tmp_path):
     ) as process:
         assert any("gap" in note for note in process.stderr)
         process.send_signal(signal.SIGINT)
-        printed, notes = process.communicate()
-    result = json.loads(printed)
+        output, notes = process.communicate()
+    result = json.loads(output)
     assert (process.returncode, result["optimal"]) == (0, False)
     assert "Interrupted" in notes
     assert "Traceback" not in notes

@@ -1,32 +1,21 @@
 """The solvers' pieces one at a time, since in `solve` a good one can hide a bad one."""
 
-import math
 import random
 
 import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from optimum.oracles import brute_force, is_route, network_of, networks
+from optimum.oracles import FOR_EVER, brute_force, is_route, networks, parts_of
 
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.optimum.bounds import spanning
 from dmrp_mpi.optimum.bounds.subsets import SubsetSearch
 from dmrp_mpi.optimum.bounds.witnesses import WitnessSearch
-from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.graph import hops_from, neighbour_lists
-from dmrp_mpi.optimum.parts import split
 from dmrp_mpi.optimum.reduction import reduced
 from dmrp_mpi.optimum.routes.dominating import greedy_tree, walk_round
 from dmrp_mpi.optimum.routes.shortening import Shortener, completed
-
-FOR_EVER = Clock(math.inf)
-
-
-def parts_of(network):
-    """Each part, with the same as a network whose base is node 0."""
-    parts = split(neighbour_lists(network, FOR_EVER), network.base, FOR_EVER)
-    return [(part, network_of(nx.Graph(dict(enumerate(part.graph))), 0)) for part in parts]
 
 
 @given(networks())

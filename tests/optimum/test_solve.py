@@ -1,3 +1,4 @@
+import json
 import logging
 import math
 from itertools import combinations, count
@@ -15,7 +16,9 @@ from dmrp_mpi.network.generate import generate
 from dmrp_mpi.network.loading import load
 from dmrp_mpi.optimum import METHODS, clock
 from dmrp_mpi.optimum.bounds.lemmas import bounds
-from dmrp_mpi.optimum.solve import solve
+from dmrp_mpi.optimum.cuts import program
+from dmrp_mpi.optimum.methods import exact, guided
+from dmrp_mpi.optimum.solve import solve, solve_within
 from dmrp_mpi.optimum.verifier.verify import verify
 from dmrp_mpi.results import SolveResult
 
@@ -126,14 +129,50 @@ def test_a_stop_at_any_moment_leaves_a_route_and_a_bound_that_verify(method, mon
     assert len(set(gaps)) >= 3
 
 
-def test_a_field_of_200_nodes_is_proved_and_comes_within_15_percent_sooner(monkeypatch):
-    network = generate(200, 10, seed=0)
-    best = solve(network, time_limit=math.inf)
-    assert verify(network, best).optimal_proved
+def test_a_field_of_200_nodes_closes_to_10_percent_with_a_fixed_amount_of_work(monkeypatch):
     tick_once_per_look(monkeypatch, 1)
-    early = solve(network, time_limit=200_000)
-    assert not early.optimal
-    assert 0.85 * best.moves <= early.lower_bound < early.moves <= 1.15 * best.moves
+    assert solve(generate(200, 10, seed=0), time_limit=200_000).gap < 0.1
+
+
+def test_a_field_is_proved_by_cuts_and_the_proof_survives_json():
+    network = generate(200, 10, seed=5)
+    result = solve(network, time_limit=math.inf)
+    verdict = verify(network, json.loads(result.to_json()))
+    assert (verdict.moves, verdict.optimal_proved) == (46, True)
+    assert "weighted sets" in verdict.note
+    assert SolveResult.from_json(result.to_json()) == result
+
+
+@pytest.mark.parametrize(("most_edges", "format"), [(10**6, 2), (100, 1)])
+def test_a_network_too_large_for_the_relaxation_gets_witnesses(most_edges, format, monkeypatch):
+    tick_once_per_look(monkeypatch, 1)
+    monkeypatch.setattr(program, "_MOST_EDGES", most_edges)
+    network = generate(2000, 10)
+    result = solve(network, time_limit=50_000)
+    assert json.loads(result.to_json())["format"] == format
+    assert verify(network, result).bound_proved
+
+
+def test_time_spent_before_the_search_counts(monkeypatch):
+    tick_once_per_look(monkeypatch, 1)
+    network = generate(150, 7, seed=2)
+    late = solve_within(network, "exact", 2100, spent=2000)
+    assert late == solve(network, time_limit=100) != solve(network, time_limit=2100)
+
+
+@pytest.mark.parametrize("function", ["rounded", "blended"])
+def test_ctrl_c_inside_the_guided_search_keeps_its_bound(function, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(exact, "_HEAD_START", 0)
+    monkeypatch.setattr(guided, "_MOST_ROUNDS", 0)
+    monkeypatch.setattr(guided, "_WORK_PER_TURN_AND_MOVE", 1)
+    monkeypatch.setattr(guided, function, interrupt)
+    network = generate(300, 10, seed=1)
+    result = solve(network, time_limit=math.inf)
+    assert (result.optimal, bool(result.cuts)) == (False, True)
+    assert verify(network, result).bound_proved
 
 
 def test_progress_is_logged_every_two_seconds(monkeypatch, caplog):

@@ -3,9 +3,10 @@
 It is solved by a first-order method, which is two products with a sparse matrix at each step. Its
 answers are rough, but a bound needs only weights that fit, and its uses are spread over all good
 roads, so they lead to the right sets in far fewer rounds than a simplex method's do.
-`scripts/bench_optimum.py simplex` compares the two.
+`scripts/bench_optimum_libraries.py lp` compares it with SCIP and HiGHS.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -23,10 +24,14 @@ _TOLERANCE = 1e-3
 # Members and boundary roads of all sets together. Each takes about 30 bytes at the peak.
 _MOST_ENTRIES = 12_000_000
 _ENTRIES_AT_ONCE = 2_000_000
+# Reducing a graph takes about 700 bytes an edge.
+_MOST_EDGES = 2_000_000
 
 
-def work_to_start(graph: Graph) -> int:
-    """Roughly that of the first round, in the units of `Shortener.work`."""
+def work_to_start(graph: Graph) -> float:
+    """Roughly that of the first round, in the units of `Shortener.work`; or inf, if too large."""
+    if sum(map(len, graph)) > 2 * _MOST_EDGES:
+        return math.inf
     return min(sum(len(neighbours) ** 2 for neighbours in graph), 4 * _MOST_ENTRIES)
 
 

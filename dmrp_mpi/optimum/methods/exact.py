@@ -19,10 +19,10 @@ from dmrp_mpi.optimum.reduction import Reduced, reduced
 from dmrp_mpi.optimum.routes.shortening import Shortener, completed
 
 _WORK_PER_TURN = 200_000
-# A unit of the witness search's work is about four times as quick as one of local search.
-_WITNESS_SPEED = 4
+# A unit of the witness search's work is about twice as quick as one of local search.
+_WITNESS_SPEED = 2
 _WITNESS_WORK_PER_TURN = 1_600_000
-_HEAD_START = 1_500_000
+_HEAD_START = 500_000
 # Witnesses that prove less than this share of the relaxation's bound do not catch up with it.
 _HOPEFUL = 0.8
 

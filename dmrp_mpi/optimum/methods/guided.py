@@ -18,7 +18,7 @@ from dmrp_mpi.optimum.routes.rounding import rounded, walk_along
 from dmrp_mpi.optimum.routes.shortening import Shortener
 
 # Rounds of cuts before the first route, then between routes: ever fewer, as the bound levels off.
-_FIRST_ROUNDS, _MOST_ROUNDS, _LEAST_ROUNDS = 4, 24, 3
+_FIRST_ROUNDS, _MOST_ROUNDS, _LEAST_ROUNDS = 5, 24, 3
 _ROUNDS_TO_SETTLE = 10
 _MOST_DISCOUNT = 0.9
 # The roads' costs are varied by up to this share, so that each attempt settles on another route.

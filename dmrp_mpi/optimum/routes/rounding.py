@@ -100,14 +100,17 @@ def _mates(gaps: Matrix, clock: Clock) -> NDArray[np.intp]:
         if settled[centre]:
             continue
         clock.check()
-        near = np.argsort(dijkstra(gaps, indices=[centre])[0], kind="stable")[:_PAIRED_AT_ONCE]
+        away = dijkstra(gaps, indices=[centre])[0]
+        near = np.argsort(away, kind="stable")[:_PAIRED_AT_ONCE]
         settled[near if len(near) == len(order) else near[: len(near) // 2]] = True
         group = np.union1d(near, mates[near])
         choices: nx.Graph[int] = nx.Graph()
-        for node, distances in zip(group.tolist(), dijkstra(gaps, indices=group), strict=True):
+        apart = dijkstra(gaps, indices=group, limit=2 * away[group].max() + 1)
+        for node, distances in zip(group.tolist(), apart, strict=True):
             nearest = group[np.argsort(distances[group], kind="stable")[1 : _PARTNERS_TRIED + 1]]
             for other in [*nearest.tolist(), int(mates[node])]:
                 choices.add_edge(node, other, weight=round(100 * distances[other]))
+        clock.check()
         for node, other in nx.min_weight_matching(choices):
             mates[node], mates[other] = other, node
     return mates

@@ -11,6 +11,8 @@ from typing import Any
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.results import RunResult, SolveResult, check_format, fits
 
+Claims = Mapping[str, Any]
+
 _MOST_BYTES = 2**28
 
 _WHOLES = tuple[int, ...]

@@ -1,14 +1,11 @@
 """Checking a result's route, its fleet's routes, and whom it says was left unserved."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from dmrp_mpi.errors import CheckError
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.optimum.verifier.claims import agrees
-
-Claims = Mapping[str, Any]
+from dmrp_mpi.optimum.verifier.claims import Claims, agrees
 
 # Fields that depend on what the radio did, or on when each mule moved.
 _FOR_A_REPLAY = ("lost", "energy", "joules", "tour", "served_at")
@@ -18,6 +15,12 @@ def check_route(network: Network, claims: Claims) -> int:
     """Returns how many dead sensors it passes by."""
     if "routes" in claims:
         _check_fleet(network, claims)
+    for mule, route in enumerate(claims.get("routes", [claims["route"]])):
+        if claims.get("rounds", len(route)) < len(route) - 1:
+            raise CheckError(
+                f"the result claims rounds {claims['rounds']}, "
+                f"but mule {mule} makes {len(route) - 1} moves"
+            )
     _check_walk(network, claims["route"], "")
     passed_by = _check_service(network, claims)
     _check_figures(network, claims)
@@ -75,11 +78,6 @@ def _check_fleet(network: Network, claims: Claims) -> None:
         raise CheckError(f"there are {len(routes)} routes for {mules!r:.40} mules")
     for mule, route in enumerate(routes):
         _check_walk(network, route, f"mule {mule}: ")
-        if claims.get("rounds", len(route)) < len(route) - 1:
-            raise CheckError(
-                f"the result claims rounds {claims['rounds']}, "
-                f"but mule {mule} makes {len(route) - 1} moves"
-            )
     if list(claims["route"]) != [network.base, *(node for route in routes for node in route[1:])]:
         raise CheckError("the route is not the mules' routes joined end to end")
 

@@ -1,31 +1,22 @@
 """Checking a saved route, and the proof that comes with it. No solver's code is used."""
 
-import logging
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from dmrp_mpi.errors import CheckError
-from dmrp_mpi.network.loading import NetworkLike, as_network
+from dmrp_mpi.network.loading import NetworkLike
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.verifier.blocks import blocks_of
-from dmrp_mpi.optimum.verifier.claims import agrees, claims_of
+from dmrp_mpi.optimum.verifier.claims import Claims, agrees, claims_of
 from dmrp_mpi.optimum.verifier.cuts import moves_proved
-from dmrp_mpi.optimum.verifier.route import Claims, check_route, unconfirmed
+from dmrp_mpi.optimum.verifier.reading import check_network, read_as_recorded
+from dmrp_mpi.optimum.verifier.route import check_route, unconfirmed
 from dmrp_mpi.optimum.verifier.witnesses import moves_needed
 from dmrp_mpi.results import RunResult, SolveResult
 
-_log = logging.getLogger(__name__)
-
 # A proof is checked on a networkx graph, which takes about 600 bytes an edge.
 _MOST_EDGES = 4_000_000
-# The options of reading that a result records.
-_FLAGS = {
-    "three_d": "--3d",
-    "skip_unplaced": "--skip-unplaced",
-    "skip_unreachable": "--skip-unreachable",
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,27 +36,14 @@ def verify(network: NetworkLike, result: RunResult | SolveResult | Mapping[str, 
 
     Raises CheckError for a false claim, and InputError for something that is no result. A bound
     that has no witnesses, or too many to search, is neither proved nor refuted: see the verdict.
+    A file is read with the `three_d`, `skip_...` and `links` that the result records.
     """
     claims = claims_of(result)
-    is_file = isinstance(network, str | os.PathLike)
-    return verdict_on(read_as_recorded(network, claims) if is_file else as_network(network), claims)
-
-
-def read_as_recorded(instance: NetworkLike, claims: Claims, **given: Any) -> Network:
-    """Read a file with the options given, and those that the result records."""
-    settings = claims.get("settings", {})
-    if settings.get("links") and "links" not in given:
-        raise CheckError(f"the result is for measured links: give {_links_flags(settings)}")
-    recorded: dict[str, Any] = {name: True for name in _FLAGS if settings.get(name)}
-    if added := [_FLAGS[name] for name in recorded if name not in given]:
-        _log.info("Reading the network with %s, as the result records.", " ".join(added))
-    if settings.get("links"):
-        recorded["min_pdr"] = settings.get("min_pdr")
-    return as_network(instance, **recorded | given)
+    return verdict_on(read_as_recorded(network, claims), claims)
 
 
 def verdict_on(network: Network, claims: Claims) -> Verdict:
-    _check_network(network, claims)
+    check_network(network, claims)
     passed_by = check_route(network, claims)
     moves = len(claims["route"]) - 1
     bound = _claimed_bound(claims, moves)
@@ -77,42 +55,6 @@ def verdict_on(network: Network, claims: Claims) -> Verdict:
         note=note,
         unconfirmed=unconfirmed(claims),
     )
-
-
-def _check_network(network: Network, claims: Claims) -> None:
-    for key in ("nodes", "range", "edges", "base", "fingerprint"):
-        actual = getattr(network, key)
-        if key in claims and not agrees(claims[key], actual):
-            flags = _advice(network, claims, key)
-            raise CheckError(
-                f"the result is for another network: it has {key} {claims[key]}, "
-                f"and {network.name} as read here has {'none' if actual is None else actual}"
-                + " (as indices)" * (key == "base")
-                + (f"; if that is meant, {flags}" if flags else "")
-            )
-
-
-def _advice(network: Network, claims: Claims, key: str) -> str | None:
-    settings, reading = claims.get("settings", {}), network.reading
-    if settings.get("links") and any(
-        settings.get(n) != reading.get(n) for n in ("links", "min_pdr")
-    ):
-        return f"give {_links_flags(settings)}"
-    for name, flag in (_FLAGS | {"links": "--links"}).items():
-        if bool(settings.get(name)) != (name in reading):
-            return f"leave out {flag}" if name in reading else f"give {flag}"
-    if network.positions is not None and not agrees(
-        claims.get("range", network.range), network.range
-    ):
-        return f"give --range {claims['range']}"
-    if key == "base" and 0 <= claims["base"] < network.nodes:
-        return f"give --base {network.ids[claims['base']]}"
-    return None
-
-
-def _links_flags(settings: Mapping[str, Any]) -> str:
-    least = f" --min-pdr {settings['min_pdr']}" if "min_pdr" in settings else ""
-    return f"--links {settings['links']}{least}"
 
 
 def _claimed_bound(claims: Claims, moves: int) -> int | None:
