@@ -1,4 +1,4 @@
-"""Time the solvers side by side, each run in a fresh process. Prints the tables of docs/optimum.md.
+"""Time the methods of `solve` side by side, each run in a fresh process.
 
 python scripts/bench_optimum.py paper|fields|large [--methods ...] [--time-limit S] [--seeds N]
 """
