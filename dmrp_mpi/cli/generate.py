@@ -6,6 +6,7 @@ import json
 from dmrp_mpi.cli.options import add_json, positive_number, whole_number
 from dmrp_mpi.cli.output import labelled, network_row
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.vocabulary import LAYOUTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--layout",
-        choices=["uniform", "clustered", "grid"],
+        choices=LAYOUTS,
         default="uniform",
         help="how the nodes are spread (default: uniform)",
     )

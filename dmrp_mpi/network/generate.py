@@ -20,6 +20,7 @@ from dmrp_mpi.network.adjacency import pieces
 from dmrp_mpi.network.geometry import Points, Space
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.network.proximity import count_edges, kd_tree, pairs_within
+from dmrp_mpi.network.vocabulary import LAYOUTS
 
 _log = logging.getLogger(__name__)
 
@@ -43,23 +44,10 @@ def generate(
     seed: int = 0,
 ) -> Network:
     """A connected field in which a node has about `degree` neighbours. The base is node 0."""
-    nodes = values.whole_number("nodes", nodes, 1)
-    degree = values.positive_number("degree", degree)
-    seed = values.whole_number("seed", seed, 0)
-    if layout not in ("uniform", "clustered", "grid"):
-        raise InputError(f"layout must be uniform, clustered or grid, not {layout!r}")
-    limits.check_nodes(nodes)
-    name = f"{layout}-n{nodes}-d{degree:g}-s{seed}"
+    name = field_name(nodes, degree, layout, seed)
+    nodes, degree, seed = int(nodes), float(degree), int(seed)
     if nodes == 1:
         return Network.from_positions([(0, 0)], _RANGE, name=name)
-    least = 2 * (nodes - 1) / nodes
-    if not least <= degree <= nodes - 1:
-        raise InputError(
-            f"degree {degree:g} is impossible: a connected network of {nodes} nodes has a mean "
-            f"degree from {least:.7g} to {nodes - 1}"
-        )
-    limits.check_edges(round(nodes * degree / 2))
-
     if layout == "grid":
         points, reach = _grid(nodes, degree)
     else:
@@ -78,6 +66,25 @@ def generate(
             degree,
         )
     return network
+
+
+def field_name(nodes: int, degree: float, layout: str, seed: int) -> str:
+    """Check what is asked of `generate`, and name the field, without making it."""
+    nodes = values.whole_number("nodes", nodes, 1)
+    degree = values.positive_number("degree", degree)
+    seed = values.whole_number("seed", seed, 0)
+    if layout not in LAYOUTS:
+        raise InputError(f"layout must be uniform, clustered or grid, not {layout!r}")
+    limits.check_nodes(nodes)
+    if nodes > 1:
+        least = 2 * (nodes - 1) / nodes
+        if not least <= degree <= nodes - 1:
+            raise InputError(
+                f"degree {degree:g} is impossible: a connected network of {nodes} nodes has a "
+                f"mean degree from {least:.7g} to {nodes - 1}"
+            )
+        limits.check_edges(round(nodes * degree / 2))
+    return f"{layout}-n{nodes}-d{degree:g}-s{seed}"
 
 
 def write_csv(network: Network, path: str | os.PathLike[str]) -> None:

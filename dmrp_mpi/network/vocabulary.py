@@ -10,4 +10,5 @@ FORMATS = (
     *("setdest", "counted", "edges", "dimacs", "graphml", "gml"),
 )
 ROLES = ("id", "x", "y", "z", "lat", "lon", "range", "source", "target")
+LAYOUTS = ("uniform", "clustered", "grid")
 MIN_PDR = 0.5

@@ -1,17 +1,24 @@
 """Whether a file of bare numbers lists edges or positions. A count must match to be believed."""
 
 import re
+from array import array
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from dmrp_mpi.network.readers.tables.rows import filled_lines, is_blank, is_comment
+from dmrp_mpi.network.readers.numbers import is_gap, is_number
+from dmrp_mpi.network.readers.tables.rows import is_blank, is_comment
 
 _ROWS_JUDGED = 20_000
 _FIRST_ROWS = 20
 _LONGEST_ROW = 1000
 _WHOLE = re.compile(r"[0-9]{1,18}")
 _CELL = re.compile(r"[^\s,;]+")
+_REMARK = re.compile(r"\s(#|//|%)\s.*")
+_NUMBER_FIRST = re.compile(r"\s*+[-+]?\d")
+_DIGIT = re.compile(r"\d")
+_END_MARK = re.compile(r"\s*(-1|-1[\s,]+-1([\s,]+-1)?|EOF|END)\s*", re.IGNORECASE)
 
 
 class Counts(NamedTuple):
@@ -24,25 +31,52 @@ def whole(cell: str) -> int | None:
     return int(cell) if _WHOLE.fullmatch(cell) else None
 
 
+def _cells(line: str) -> list[str]:
+    return _CELL.findall(_REMARK.sub("", line.lstrip()[:_LONGEST_ROW]))
+
+
 class Outline:
-    """The first rows of a file, split wherever a cell could end."""
+    """The rows of a file, split wherever a cell could end. Headings among numbers are no rows."""
 
     def __init__(self, lines: list[str]) -> None:
-        self._lines = lines
+        self._lines, self._has_headings = lines, False
+        last = next((at for at in range(len(lines), 0, -1) if not is_blank(lines[at - 1])), 0)
+        self._end = last - 1 if last and _END_MARK.fullmatch(lines[last - 1]) else last
         self.rows = self._rows(_FIRST_ROWS)
+        numeric = sum(any(map(is_number, cells)) for _, cells in self.rows[1:])
+        if 2 * numeric >= len(self.rows):
+            self._has_headings = True
+            self.rows = self._rows(_FIRST_ROWS)
+
+    def _numbers(self) -> Iterator[int]:
+        return (
+            number
+            for number, line in enumerate(islice(self._lines, self._end), 1)
+            if line[:1].isdigit() or self._is_row(line)
+        )
+
+    def _is_row(self, line: str) -> bool:
+        if _NUMBER_FIRST.match(line):
+            return True
+        if is_blank(line) or is_comment(line) or line[0] in "#%" or not (cells := _cells(line)):
+            return False
+        is_wordy = not any(is_number(cell) or is_gap(cell) for cell in cells)
+        return not (self._has_headings and is_wordy and not _DIGIT.search(line))
 
     def _rows(self, most: int) -> list[tuple[int, list[str]]]:
-        rows = (
-            (number, cells)
-            for number, line in enumerate(self._lines, 1)
-            if line[:1].isalnum() or not (is_blank(line) or is_comment(line) or line[0] in "#%")
-            if (cells := _CELL.findall(line[:_LONGEST_ROW]))
-        )
-        return list(islice(rows, most))
+        return [(at, _cells(self._lines[at - 1])) for at in islice(self._numbers(), most)]
 
     @cached_property
+    def numbers(self) -> Sequence[int]:
+        """The line of each row."""
+        return array("l", self._numbers())
+
+    @property
     def total(self) -> int:
-        return sum(self._lines[number - 1][0] not in "#%" for number in filled_lines(self._lines))
+        return len(self.numbers)
+
+    def row(self, place: int) -> list[str]:
+        return _cells(self._lines[self.numbers[place] - 1])
 
     def pairs(self, skipped: int) -> list[tuple[int, int]]:
         """The two whole numbers that start each row, if all do. The last may be cut off."""
@@ -73,6 +107,8 @@ class Outline:
         is_narrow = len(self.rows[0][1]) != len(self.rows[skipped][1])
         matches = edges is not None and total in (edges, 2 * edges)
         pairs = self.pairs(skipped)
+        if edges and edges < nodes == total and edges == len({end for p in pairs for end in p}):
+            nodes, edges, matches = edges, nodes, True
         if surely_edges and is_narrow and edges is None:
             is_edges = nodes == total != len({end for pair in pairs for end in pair})
             return Counts(None, nodes, line) if is_edges else Counts(nodes, None, line)
@@ -103,7 +139,8 @@ def _fit(
     most = within and not loops and len(labels) >= 0.95 * nodes
     if total in (edges, 2 * edges):
         return is_all or most or ordered
-    return within and edges >= nodes and (ordered or (most and edges > nodes and len(pairs) > 7))
+    could_connect = within and edges >= nodes - 1
+    return could_connect and (ordered or (most and edges != nodes and len(pairs) > 7))
 
 
 def _ordered(pairs: list[tuple[int, int]]) -> bool:
@@ -111,13 +148,18 @@ def _ordered(pairs: list[tuple[int, int]]) -> bool:
 
 
 def look_like_edges(pairs: list[tuple[int, int]]) -> bool:
-    """Edges use a run of labels again and again, in both columns, and join no node to itself."""
-    starts, ends = [u for u, _ in pairs], {v for _, v in pairs}
-    if len(pairs) < 3 or any(u == v for u, v in pairs) or ends.isdisjoint(starts):
+    """Edges use a run of labels again and again, in both columns, and seldom make a loop."""
+    links = [(u, v) for u, v in pairs if u != v]
+    starts, ends = [u for u, _ in links], {v for _, v in links}
+    if len(links) < 3:
         return False
+    if len(links) < len(pairs):
+        return len(links) > _FIRST_ROWS and _ordered(links)
     labels = ends.union(starts)
     dense = len(labels) >= 0.9 * (max(labels) - min(labels) + 1)
     repeats = len(set(starts)) < len(starts)
+    if ends.isdisjoint(starts):  # as in a star
+        return dense and repeats and len(pairs) >= len(labels) - 1
     if _ordered(pairs):
         return dense or repeats
     return (dense and (repeats or len(ends) < len(pairs) < len(labels))) or (

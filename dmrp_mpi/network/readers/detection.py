@@ -28,7 +28,7 @@ _JSON_TITLE = re.compile(r"\s*\{.*\} *\n\s*[A-Za-z]")
 _SIGNS = {
     "tsplib": r"(?i:EDGE_WEIGHT_TYPE[: \t]+\w+[ \t]*$"
     r"|(NODE_COORD|DISPLAY_DATA|EDGE_WEIGHT)_SECTION\b)",
-    "dimacs": r"p[ \t]+[A-Za-z]+[ \t]+\d+[ \t]+\d+[ \t]*$",
+    "dimacs": r"p[ \t]+([A-Za-z]+[ \t]+\d+[ \t]+\d+[ \t]*$|\d+[ \t]+\d+\s+e[ \t])",
     "gml": r"graph\s{0,99}\[",
 }
 _SIGN = re.compile(
@@ -41,7 +41,8 @@ _MENNELL = re.compile(
 )
 _SETDEST = re.compile(r"^[ \t]*+\$\S{1,99}[ \t]+set[ \t]+X_[ \t]", re.MULTILINE)
 _WKT = re.compile(
-    r"(?:\s++|#.*+)*+(SRID=\d+; *)?((MULTI)?POINT|GEOMETRYCOLLECTION) *[ZM]* *\("
+    r"(?:\s++|#.*+|(?:MULTI)?(?:LINESTRING|POLYGON) *+\([-+\d\s.,()e]*+)*+"
+    r"(SRID=\d+; *)?((MULTI)?POINT|GEOMETRYCOLLECTION) *[ZM]* *\("
     r"(?!.*\)[,;\t] *(?!POINT)\w)",  # but not as a table's first column
     re.IGNORECASE,
 )
@@ -105,9 +106,11 @@ def plain_format(source: Source, choices: Choices) -> str:
 
 
 def _are_named_edges(outline: Outline) -> bool:
-    """Rows with networkx's dict of attributes, or with two names that come again."""
+    """Rows with networkx's dict of attributes, with an arrow, or with two names that come again."""
     rows = [cells for _, cells in outline.rows]
     if all(len(cells) > 2 and cells[2][0] == "{" and cells[-1][-1] == "}" for cells in rows):
+        return True
+    if all(len(cells) > 2 and cells[1] in ("--", "->", "<->") for cells in rows):
         return True
     if len(rows) < 3 or {len(cells) for cells in rows} not in ({2}, {3}):
         return False
@@ -124,12 +127,20 @@ def _is_counted(outline: Outline) -> bool:
     if len(first) == 1:
         return any(map(is_number, second))
     # A cut-off first row would be one of the rows, and so the count would not match.
-    is_narrow = all(len(first) < len(cells) for _, cells in outline.rows[1:])
-    return is_narrow and count > 2 and count == outline.total - 1 and all(map(is_number, first))
+    if count < 3 or not all(map(is_number, first)):
+        return False
+    below, edges = outline.total - 1, whole(first[1])
+    if any(len(cells) != len(first) for _, cells in outline.rows) and count == below:
+        return True
+    # Positions, and then whole numbers: neighbours, or edges.
+    if below not in (2 * count, count + (edges or 0)) or below == count:
+        return False
+    last, after = (" ".join(outline.row(at)) for at in (count, count + 1))
+    return "." in last and "." not in " ".join([*first, *after.split()[:2]])
 
 
 def other_readings(source: Source, choices: Choices) -> list[str]:
-    """What else a table with no header could be."""
+    """What else a table could be, if no header names its coordinates."""
     outline = Outline(source.lines)
     if choices.format or choices.columns or choices.geographic or len(outline.rows) < 3:
         return []

@@ -34,7 +34,7 @@ def parse_json(text: str) -> Any:
     except ValueError:
         raise InputError("the JSON holds a number with too many digits") from None
     level, depth = found, 0
-    while level := [each for each in level if isinstance(each, dict | list)]:
+    while level := [each for each in level if type(each) is dict or type(each) is list]:
         limits.check_depth(depth := depth + 1)
         level = list(chain.from_iterable(v.values() if isinstance(v, dict) else v for v in level))
     return found[0] if len(found) == 1 else found
@@ -54,7 +54,7 @@ def table_in(value: Any) -> Records | None:
     """The table that a value is, if it has the shape of one."""
     if isinstance(value, list) and any(value):
         if all(isinstance(row, dict) or row is None for row in value):
-            return Records([flattened(row or {}) for row in value], typed=True)
+            return Records(_flat_rows([row or {} for row in value]), typed=True)
         if all(isinstance(row, list) for row in value):
             has_header = value[1:] and value[0] and all(_is_name(cell) for cell in value[0])
             return _of_lists(value[1:] if has_header else value, value[0] if has_header else None)
@@ -71,6 +71,13 @@ def table_in(value: Any) -> Records | None:
     if all(_is_point(row) or row is None for row in value.values()):
         return Records([{"id": key, "position": row} for key, row in value.items()], typed=True)
     return Records([flattened(value)], typed=True)
+
+
+def _flat_rows(rows: list[Row]) -> list[Row]:
+    """Copies would double a large file's memory, so rows that are flat stay as they are."""
+    kinds = set(map(type, chain.from_iterable(map(dict.values, rows))))
+    is_flat = dict not in kinds and all(map(str.isascii, set(chain.from_iterable(rows))))
+    return rows if is_flat else list(map(flattened, rows))
 
 
 def _is_name(cell: Any) -> bool:

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,7 @@ from dmrp_mpi.network.readers.sites import LineError, shown
 # Typographic minus signs and spaces, and full-width forms, as plain ones.
 _PLAIN = (
     dict.fromkeys(map(ord, "\u2212\u2013\u2010\u2011"), "-")
-    | dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u2019'\n"), " ")
+    | dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u2019\u00b4'\n"), " ")
     | {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}
 )
 _PADDING = ' \t"\u2018\u201c\u201d\u200b\u200e\u200f'
@@ -56,10 +55,14 @@ def lacks_number(cell: str) -> bool:
 
 def rough_value(cell: str) -> float | None:
     """A cell's value, when its decimal mark is not yet known. It helps to judge a column."""
-    for text in (cell, _plain(cell).replace(",", ".")):
-        with suppress(ValueError):
-            return value if math.isfinite(value := float(text)) else None
-    return None
+    try:
+        value = float(cell)
+    except ValueError:
+        try:
+            value = float(_plain(cell).replace(",", "."))
+        except ValueError:
+            return None
+    return value if math.isfinite(value) else None
 
 
 def as_number(cell: str, mark: str) -> int | float | None:

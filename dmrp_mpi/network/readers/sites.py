@@ -116,6 +116,10 @@ class Sites:
             self.data = list(compress(self.data, kept))
         return list(compress(names, ~kept))
 
+    def leave_out_shapes(self, count: int) -> None:
+        if count:
+            self.warnings.append(f"lines and areas are no nodes, and are left out: {count:,}")
+
     def check_positions(self) -> None:
         wrong, rule = checks.misplaced(self.placed(), self.geographic)
         if wrong is not None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.adjacency import distinct_pairs
-from dmrp_mpi.network.readers.counts import Counts, Outline, whole
+from dmrp_mpi.network.adjacency import Pairs, distinct_pairs
+from dmrp_mpi.network.readers.counts import Counts, Outline
 from dmrp_mpi.network.readers.numbers import rough_value
 from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, shown
 from dmrp_mpi.network.readers.source import Source
@@ -21,19 +21,29 @@ from dmrp_mpi.network.readers.tables.ends import (
     end_ids,
     table_of_ends,
 )
+from dmrp_mpi.network.readers.tables.rows import top_lines
 from dmrp_mpi.network.readers.tables.table import Table
 
 _ATTRIBUTES = re.compile(r"""(?<=[ \t,;])\{(['"].*|\})$""")  # as networkx writes them
+_ARROW = re.compile(r"^\s*+(\w++)(?: *+(?:--|<?->) *+| - )(?=\w++(\s++[\d.]++)?\s*+$)")
+_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,8}+) )++")
+
+_Graph = tuple[list[str], Pairs]  # the ids, and each row's two nodes
 
 
 def read(source: Source, choices: Choices) -> Sites:
     lines = source.lines
     if "}" in source.text:
         lines = [_ATTRIBUTES.sub("", line).rstrip(" \t,;") for line in lines]
-    counts = Outline(lines).edge_counts(surely_edges=True)
+    if any(_ARROW.match(line) for _, line in top_lines(lines)):
+        lines = [_ARROW.sub(r"\1 ", line) for line in lines]
     if "%" in source.text:  # Matrix Market's comments need no space.
         lines = ["" if line.startswith("%") else line for line in lines]
-    return from_table(table_of_ends(lines, choices, counts.line if counts else 0), choices, counts)
+    outline = Outline(lines)
+    counts = outline.edge_counts(surely_edges=True)
+    if counts:
+        lines = [""] * counts.line + lines[counts.line : outline.numbers[-1]]
+    return from_table(table_of_ends(lines, choices), choices, counts)
 
 
 def from_table(table: Table, choices: Choices, counts: Counts | None = None) -> Sites:
@@ -43,7 +53,8 @@ def from_table(table: Table, choices: Choices, counts: Counts | None = None) -> 
     cells, lines = table.cells(places, places)
     starts, ends = (end_ids(role, cells[at], lines) for role, at in zip(ENDS, places, strict=True))
     sites = from_ends(starts, ends, lines, counts)
-    sites.notes[:0] = [f"edges {describe_ends(table, *places)}", *table.notes[bool(counts) :]]
+    sites.warnings += table.warnings
+    sites.notes[:0] = [f"edges {describe_ends(table, *places)}", *table.notes]
     for place in sorted(set(range(table.width)) - set(places)):
         if names.link_role(table.name(place)) == "probability":
             sites.warnings.append(
@@ -59,19 +70,8 @@ def from_ends(
     starts: list[str], ends: list[str], lines: Sequence[int], counts: Counts | None
 ) -> Sites:
     """Nodes that are numbered come in the order of their numbers, and others as they appear."""
-    ids = list(dict.fromkeys(chain.from_iterable(zip(starts, ends, strict=True))))
-    numbers = list(map(rough_value, ids))
-    if None not in numbers:
-        if odd := next((name for name, n in zip(ids, numbers, strict=True) if n and n % 1), None):
-            row = starts.index(odd) if odd in starts else ends.index(odd)
-            raise LineError(lines[row], f"{shown(odd)} has a fraction, so it hardly names a node")
-        ids = _with_lone_nodes(ids, counts)
-        ids.sort(key=lambda name: rough_value(name) or 0)
+    ids, rows = _numbered(starts, ends, counts) or _named(starts, ends, lines)
     limits.check_nodes(len(ids))
-    index = {name: node for node, name in enumerate(ids)}
-    rows = np.column_stack(
-        [np.fromiter(map(index.__getitem__, side), np.int32, len(side)) for side in (starts, ends)]
-    )
     pairs = distinct_pairs(rows)
     sites = Sites(None, range(len(ids)), ids, pairs=pairs)
     if counts:
@@ -82,17 +82,37 @@ def from_ends(
     return sites
 
 
-def _with_lone_nodes(ids: list[str], counts: Counts | None) -> list[str]:
-    """The nodes that the count promises and no edge names."""
-    if not counts or not counts.nodes or len(ids) >= counts.nodes:
-        return ids
-    limits.check_nodes(counts.nodes)
-    first = 0 if "0" in ids else 1
-    numbers = range(first, first + counts.nodes)
-    is_numbered = all(
-        (n := whole(name)) is not None and n in numbers and str(n) == name for name in ids
+def _numbered(starts: list[str], ends: list[str], counts: Counts | None) -> _Graph | None:
+    """If all nodes are plain numbers. A count may promise some that no edge names."""
+    if not starts:
+        raise InputError("it lists no edges")
+    texts = [" ".join(side) + " " for side in (starts, ends)]
+    if not all(_NUMBERS.fullmatch(text) and text.count(" ") == len(starts) for text in texts):
+        return None
+    rows = np.column_stack([np.fromstring(text, np.int32, sep=" ") for text in texts])
+    labels = np.sort(rows, axis=None)
+    labels = labels[np.diff(labels, prepend=-1) != 0]
+    first = int(labels[0] > 0)
+    if counts and counts.nodes and labels[-1] < first + counts.nodes:
+        limits.check_nodes(counts.nodes)
+        labels = np.arange(first, first + counts.nodes, dtype=np.int32)
+    is_run = labels[-1] - labels[0] + 1 == len(labels)
+    indices = rows - labels[0] if is_run else np.searchsorted(labels, rows).astype(np.int32)
+    return list(map(str, labels.tolist())), indices
+
+
+def _named(starts: list[str], ends: list[str], lines: Sequence[int]) -> _Graph:
+    ids = list(dict.fromkeys(chain.from_iterable(zip(starts, ends, strict=True))))
+    numbers = list(map(rough_value, ids))
+    if None not in numbers:
+        if odd := next((name for name, n in zip(ids, numbers, strict=True) if n and n % 1), None):
+            row = starts.index(odd) if odd in starts else ends.index(odd)
+            raise LineError(lines[row], f"{shown(odd)} has a fraction, so it hardly names a node")
+        ids.sort(key=lambda name: rough_value(name) or 0)
+    index = {name: node for node, name in enumerate(ids)}
+    return ids, np.column_stack(
+        [np.fromiter(map(index.__getitem__, side), np.int32, len(side)) for side in (starts, ends)]
     )
-    return list(map(str, numbers)) if is_numbered else ids
 
 
 def _check_counts(counts: Counts, nodes: int, rows: int, edges: int) -> None:

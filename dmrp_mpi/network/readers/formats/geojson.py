@@ -63,8 +63,7 @@ def of_document(document: Any, choices: Choices) -> Sites:
             f"{f'the system is {shown(system)}' if system else 'the coordinates are no degrees'}, "
             "so they are taken as plain x and y"
         )
-    if shapes:
-        sites.warnings.append(f"{shapes:,} features are lines or areas, and are left out")
+    sites.leave_out_shapes(shapes)
     return sites
 
 

@@ -1,6 +1,7 @@
 """JSON: records, columns or pairs, perhaps inside an object; or nodes and their links."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from dmrp_mpi import values
@@ -13,7 +14,7 @@ from dmrp_mpi.network.readers.source import Source
 from dmrp_mpi.network.readers.tables import names
 from dmrp_mpi.network.readers.tables.ends import ENDS, end_columns, names_ends
 from dmrp_mpi.network.readers.tables.placing import place
-from dmrp_mpi.network.readers.tables.points import holds_points
+from dmrp_mpi.network.readers.tables.points import holds_points, is_in_degrees
 from dmrp_mpi.network.readers.tables.records import as_cell
 from dmrp_mpi.network.readers.tables.table import Table
 
@@ -31,6 +32,9 @@ def read(source: Source, choices: Choices) -> Sites:
     found = dict(_tables(document, "", _DEEPEST, choices))
     name = _chosen(found, choices)
     table = found[name]
+    system = document.get("spatialReference") if isinstance(document, dict) else None  # ArcGIS
+    if isinstance(system, dict) and is_in_degrees(as_cell(system.get("wkid"))):
+        choices = replace(choices, geographic=choices.geographic or "lonlat")
     with counted_in("record"):
         if _holds_edges(table, name, choices):
             return edges.from_table(table, choices)

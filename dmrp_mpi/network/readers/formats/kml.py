@@ -40,6 +40,5 @@ def read(source: Source, choices: Choices) -> Sites:
             raise InputError("the KML has no placemark with a point")
         sites = place(Records(rows, _AXES, lines=numbers), choices)
     sites.notes.insert(0, "KML placemarks")
-    if shapes:
-        sites.warnings.append(f"{shapes:,} placemarks are lines or areas, and are left out")
+    sites.leave_out_shapes(shapes)
     return sites

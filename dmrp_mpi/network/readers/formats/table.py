@@ -4,6 +4,7 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.readers.detection import other_readings
 from dmrp_mpi.network.readers.sites import Choices, LineError, Sites
 from dmrp_mpi.network.readers.source import Source
+from dmrp_mpi.network.readers.tables.columns import NoCoordinatesError
 from dmrp_mpi.network.readers.tables.delimited import table_of_places
 from dmrp_mpi.network.readers.tables.placing import place
 
@@ -14,6 +15,8 @@ def read(source: Source, choices: Choices) -> Sites:
     try:
         sites = place(table, choices)
     except InputError as error:
+        if isinstance(error, NoCoordinatesError):
+            doubts = other_readings(source, choices)
         line = error.line if isinstance(error, LineError) else 0
         raise LineError(line, "; ".join([str(error), *doubts])) from None
     sites.doubts += doubts

@@ -12,7 +12,9 @@ _PIECE = re.compile(
     r"[\s,;]++|#.*+|(?P<system>SRID=\d{1,9};)"
     r"|(?P<open>GEOMETRYCOLLECTION *+[ZM]*+ *+\()|(?P<close>\))"
     r"|(?P<many>MULTI)?POINT *+(?P<axes>[ZM]{0,2}) *+"
-    r"(?:EMPTY|\((?P<points>(?:[^()]++|\([^()]*+\))*+)\))|(?P<other>.+)",
+    r"(?:EMPTY|\((?P<points>(?:[^()]++|\([^()]*+\))*+)\))"
+    r"|(?P<shape>(?:MULTI)?(?:LINESTRING|POLYGON) *+[ZM]*+ *+"
+    r"\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\))|(?P<other>.+)",
     re.IGNORECASE,
 )
 
@@ -20,9 +22,10 @@ _PIECE = re.compile(
 def read(source: Source, choices: Choices) -> Sites:
     text = source.text
     limits.check_items(text.count(",") + text.count("(") + text.count("#"))
-    cells, system, depth = [], "", 0
+    cells, system, depth, shapes = [], "", 0, 0
     for piece in _PIECE.finditer(text):
         depth += bool(piece["open"]) - bool(piece["close"])
+        shapes += bool(piece["shape"])
         system = piece["system"] or system
         if piece["other"] or depth < 0:
             line = text.count("\n", 0, piece.start()) + 1
@@ -36,4 +39,6 @@ def read(source: Source, choices: Choices) -> Sites:
     if depth:
         raise LineError(0, "a bracket is never closed: is the file cut off?")
     with counted_in("point"):
-        return place(Records(cells), choices)
+        sites = place(Records(cells), choices)
+    sites.leave_out_shapes(shapes)
+    return sites

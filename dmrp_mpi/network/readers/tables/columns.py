@@ -179,8 +179,9 @@ def _choose_id(table: Table, columns: Columns, taken: list[int]) -> None:
     columns.possible_ids = [place for _, place in ranked]
     # Text that leads the row names it. Unnamed numbers there only count the rows.
     has_no_names = columns.x == columns.y and not table.header
-    is_numbered = table.is_guessed and re.search(
-        r" (no|nr|num|number|#)\W*$", table.name(0).lower()
+    is_numbered = table.is_guessed and (
+        re.search(r" (no|nr|num|number|#)\W*$", table.name(0).lower())
+        or (" " in table.name(0) and Look(table.column(0)).counts_rows)
     )
     if 0 in free and (
         has_no_names or is_numbered or not all(is_number(r[0]) for r in table.sample)
@@ -201,6 +202,8 @@ def _by_position(table: Table, given: dict[str, int | None]) -> Columns:
     if degrees := _by_hemispheres(table, numeric):
         degrees.possible_ids = [p for p in list(cells)[:1] if p not in (degrees.x, degrees.y)]
         return degrees
+    if len(numeric) == 4 and looks.is_time_before_ids(*(Look(cells[p]) for p in numeric)):
+        numeric[:2] = numeric[1::-1]
     kind = _leading_kind([cells[place] for place in numeric])
     if kind == "ids" and ids is None and "id" not in given:
         ids = numeric.pop(0)
@@ -211,7 +214,7 @@ def _by_position(table: Table, given: dict[str, int | None]) -> Columns:
         first, x, y = numeric
         three = [Look(cells[place]) for place in numeric]
         lead = "" if ids is None else f"id={ids + 1},"
-        if (clear or ids is not None) and looks.is_no_coordinate(*three):
+        if (ids is not None or "id" in given) and looks.is_no_coordinate(*three):
             table.warnings.append(
                 f"column {first + 1} looks like a time or a reading, and is left out; "
                 f"if it is x, give --columns {lead}x={first + 1},y={x + 1},z={y + 1}"
@@ -234,13 +237,16 @@ def _by_position(table: Table, given: dict[str, int | None]) -> Columns:
 
 def _by_hemispheres(table: Table, numeric: list[int]) -> Columns | None:
     """N or S marks a latitude and E or W a longitude, in its cells or in the next column."""
-    found = {
-        hemisphere_axis(table.column(place), inside=True)
-        or (place + 1 < table.width and hemisphere_axis(table.column(place + 1))): place
-        for place in numeric
-    }
-    if "latitude" in found and "longitude" in found:
-        return Columns(found["longitude"], found["latitude"], geographic=True, is_guessed=True)
+    inside = {hemisphere_axis(table.column(place), inside=True): place for place in numeric}
+    after = {hemisphere_axis(table.column(p + 1)): p for p in numeric if p + 1 < table.width}
+    for found in (inside, after):
+        if "latitude" in found and "longitude" in found:
+            lat, lon = found["latitude"], found["longitude"]
+            # What stands between the two letters shows how many columns an angle takes.
+            back = abs(lon - lat) - 2 if found is after else 0
+            lat, lon = (lat - back, lon - back) if back in (1, 2) else (lat, lon)
+            if lat in numeric and lon in numeric:
+                return Columns(lon, lat, geographic=True, is_guessed=True)
     return None
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dmrp_mpi.network.geometry import Points
-from dmrp_mpi.network.readers.numbers import is_gap, parse_columns
+from dmrp_mpi.network.readers.numbers import is_gap, parse_columns, rough_value
 from dmrp_mpi.network.readers.sites import LineError, shown
 from dmrp_mpi.network.readers.tables import names
 from dmrp_mpi.network.readers.tables.looks import has_fractions
@@ -17,7 +17,6 @@ _SIGNS = {
     "longitude": {"e": 1, "east": 1, "w": -1, "west": -1},
 }
 _HEMISPHERE = re.compile(r"hem\w*|ns|sn|ew|we|northsouth|eastwest")
-_PARTS = {"minutes": ("min", "mins", "minute", "minutes"), "seconds": ("sec", "secs", "seconds")}
 _STATED = {"latitude": r"\bS\b|(?i:south)", "longitude": r"\bW\b|(?i:west)"}
 
 Parts = dict[str, int]  # the places of one axis's minutes, seconds and hemisphere
@@ -44,11 +43,14 @@ def find_parts(table: Table, places: Mapping[str, int]) -> dict[str, Parts]:
     for axis, own in places.items():
         found = parts[axis] = {}
         if not has_fractions(table.column(own)):
-            for part, spellings in _PARTS.items():
+            for part in ("minutes", "seconds"):
                 for place in others:
-                    is_next = place == own + len(found) + 1 or _mentions(table.name(place), axis)
-                    if is_next and set(spellings) & set(names.words(table.name(place))):
+                    name, is_next = table.name(place), place == own + len(found) + 1
+                    if (names.part_of(name) == part and (is_next or _mentions(name, axis))) or (
+                        is_next and not name and (table.header or both) and _are_parts(table, place)
+                    ):
                         found.setdefault(part, place)
+                        break
         near = sorted((p for p in others if lettered[p] == axis), key=lambda p: abs(p - own - 0.1))
         sure = [place for place in near if _names_hemisphere(table.name(place), axis)]
         if sure or (near and both):
@@ -59,6 +61,11 @@ def find_parts(table: Table, places: Mapping[str, int]) -> dict[str, Parts]:
                 "if it is, name it 'hemisphere'"
             )
     return parts
+
+
+def _are_parts(table: Table, place: int) -> bool:
+    values = list(map(rough_value, table.column(place)))
+    return bool(values) and all(value is not None and 0 <= value <= 60 for value in values)
 
 
 def _mentions(name: str, axis: str) -> bool:

@@ -1,7 +1,7 @@
 """Tables whose rows join two nodes: lists of edges, and measured links."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.readers.numbers import is_gap, is_number
@@ -39,7 +39,7 @@ def ends_header(top: list[Line], choices: Choices) -> Layout | None:
         found = [
             header
             for separator in SEPARATORS
-            for header in headers.spellings(line, separator)
+            for header in _spellings(line, separator)
             if names_ends(header) or named & {cell.casefold() for cell in header}
         ]
         rows = uncommented(top[place + 1 :])[:_ROWS_SAMPLED] if found else []
@@ -52,19 +52,31 @@ def ends_header(top: list[Line], choices: Choices) -> Layout | None:
     return None
 
 
-def table_of_ends(lines: list[str], choices: Choices, start: int = 0) -> Table:
-    """The table after line `start`."""
-    top = top_lines(lines, start)
-    return TextTable(lines, ends_header(top, choices) or _unnamed(uncommented(top), start))
+def _spellings(line: str, separator: str) -> Iterator[list[str]]:
+    for header in headers.spellings(line, separator):
+        yield header
+        if separator == SPACES and len(header) > 3:  # From Bus To Bus
+            joined: list[str] = []
+            for word in header:
+                if joined and names.link_role(f"{joined[-1]} {word}") in ENDS:
+                    joined[-1] += f" {word}"
+                else:
+                    joined.append(word)
+            yield joined
 
 
-def _unnamed(rows: list[Line], start: int) -> Layout:
+def table_of_ends(lines: list[str], choices: Choices) -> Table:
+    top = top_lines(lines)
+    return TextTable(lines, ends_header(top, choices) or _unnamed(uncommented(top)))
+
+
+def _unnamed(rows: list[Line]) -> Layout:
     separator = _separator(rows[:_ROWS_SAMPLED])
     width = _usual_width(rows, separator)
     if width < 2:
         raise InputError("expected rows that each name two nodes")
     table = [(number, split(line, separator)) for number, line in rows]
-    layout = Layout(separator, width, start)
+    layout = Layout(separator, width, rows[0][0] - 1)
     # Where the rows hold numbers, a line above them that holds none is a title or a header.
     if 2 * sum(count_numbers(cells) > 0 for _, cells in table) > len(table):
         for number, cells in table:

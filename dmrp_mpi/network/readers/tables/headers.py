@@ -13,6 +13,9 @@ from dmrp_mpi.network.readers.tables.rows import SPACES, split
 
 _SECOND_WORD = re.compile(r"id|no|nr|num|number|name|code|level|type|time|date|#", re.IGNORECASE)
 _REMARK = re.compile(r"(note|comment|remark|description|info|flag|label|status)s?", re.IGNORECASE)
+_SPREAD_ANGLE = re.compile(
+    r"(\d+ ){0,2}[-\d.,]+ [NSEW]|[NSEW] (\d+ ){0,2}[\d.,]+|[-+]?\d+ [0-5]?\d [\d.,]+"
+)
 _MOST_WORDS = 60
 # What speaks against a grouping of the words, on the scale of `unlikeness`.
 _LIKELY_JOINT, _ODD_JOINT, _EMPTY_COLUMN, _SHIFT = -0.5, 0.5, 1.5, 0.25
@@ -35,14 +38,19 @@ def spellings(line: str, separator: str) -> Iterator[list[str]]:
             yield joined
 
 
-def with_hemispheres(header: list[str], row: list[str]) -> list[str]:
-    """Split at spaces, 41.5 N is two cells under one name."""
+def with_parts(header: list[str], row: list[str]) -> list[str]:
+    """Split at spaces, 41.5 N and 41 30 0 N are several cells under one name."""
+    angles = [names.role_of(name) in ("lat", "lon") for name in header]
+    if sum(angles) != 2 or (extra := len(row) - len(header)) not in (2, 4, 6):
+        return header
     wider: list[str] = []
-    for name in header:
-        wider += [name, ""] if names.role_of(name) in ("lat", "lon") else [name]
-    letters = [cell for name, cell in zip(wider, row, strict=False) if not name]
-    fits = len(wider) == len(row) and set(letters) <= set("NSEW")
-    return wider if fits else header
+    for name, is_angle in zip(header, angles, strict=True):
+        cells = row[len(wider) : len(wider) + extra // 2 + 1] if is_angle else [""]
+        if is_angle and not _SPREAD_ANGLE.fullmatch(" ".join(cells)):
+            return header
+        own = int(cells[0].isalpha())
+        wider += [name * (place == own) for place in range(len(cells))]
+    return wider
 
 
 def regrouped(
@@ -121,7 +129,8 @@ def _joint_cost(before: str, after: str, words: list[str]) -> float:
         or (_SECOND_WORD.fullmatch(after.rstrip(".")) and before.casefold() != "id")
         or (has_capitals and before[:1].isupper() and after.islower())
     )
-    return _LIKELY_JOINT if likely else _ODD_JOINT
+    # A name seldom goes on after its "id".
+    return _LIKELY_JOINT if likely else _ODD_JOINT * (1 + (before.casefold() == "id"))
 
 
 def _joined(words: list[str], joints: set[int], coordinates: tuple[int, int]) -> list[str]:

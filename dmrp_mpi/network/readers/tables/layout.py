@@ -114,7 +114,7 @@ def _fit_words(layout: Layout, header: list[str], rows: list[list[str]], choices
         layout.doubt = None if any(map(str.isdecimal, named)) else doubt
         layout.is_guessed = True
     else:
-        layout.header = headers.with_hemispheres(header, rows[0])
+        layout.header = headers.with_parts(header, rows[0])
     layout.width = len(layout.header)
 
 
@@ -128,11 +128,12 @@ def _take_units(layout: Layout, below: list[Line]) -> None:
 
 
 def _add_index_column(layout: Layout, rows: list[list[str]]) -> None:
-    """R and pandas print row numbers with no name above them, so the header is one short."""
+    """R and pandas print row labels with no name above them, so the header is one short."""
     if layout.header and len(rows) > 1 and all(len(row) == layout.width + 1 for row in rows):
         first = [row[0] for row in rows]
         counts = (list(map(str, range(start, start + len(rows)))) for start in (0, 1))
-        if first in counts and any(row[-1] for row in rows):
+        are_names = names.role_of(layout.header[0]) and all(name[:1].isalpha() for name in first)
+        if (first in counts or are_names) and any(row[-1] for row in rows):
             layout.header = ["", *layout.header]
             layout.width += 1
 

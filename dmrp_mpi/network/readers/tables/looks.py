@@ -46,8 +46,10 @@ def is_no_coordinate(first: Look, x: Look, y: Look) -> bool:
     """Whether, of three columns, the first is plainly a time or a reading, and not x."""
     if len(first.values) < _LEAST_ROWS or not (x.spread and y.spread):
         return False
-    if not first.spread or first.size > _FIRST_TIMESTAMP > max(x.size, y.size):
+    if first.size > _FIRST_TIMESTAMP > max(x.size, y.size):
         return True
+    if not first.spread:
+        return unlikeness(x, y) < 2
     narrow = min(x.spread, y.spread)
     is_coarser = first.decimals < min(x.decimals, y.decimals)
     return unlikeness(x, y) < 1 and (
@@ -56,7 +58,14 @@ def is_no_coordinate(first: Look, x: Look, y: Look) -> bool:
 
 
 def may_be_no_coordinate(first: Look, x: Look, y: Look) -> bool:
-    return len(first.values) >= _LEAST_ROWS and unlikeness(x, y) + 0.9 < unlikeness(first, x)
+    """Whether the last two of three columns make as good a position as the first two."""
+    is_alike = x.spread > 0 and unlikeness(x, y) < max(0.5, unlikeness(first, x) - 0.9)
+    return len(first.values) >= _LEAST_ROWS and is_alike
+
+
+def is_time_before_ids(first: Look, second: Look, x: Look, y: Look) -> bool:
+    is_time = not first.counts_rows and first.rises and is_no_coordinate(first, x, y)
+    return second.counts_rows and is_time
 
 
 def has_fractions(cells: Sequence[str]) -> bool:

@@ -52,6 +52,10 @@ _NOT_A_PLACE = frozenset(
     {"min", "max", "sec", "minutes", "seconds", "err", "error", "std", "sd", "sigma", "acc"}
     | {"accuracy", "delta", "ref", "dir", "direction", "hem", "hemi", "hemisphere"}
 )
+_PARTS = {
+    "minutes": ("min", "mins", "minute", "minutes"),
+    "seconds": ("sec", "secs", "second", "seconds"),
+}
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _LONGEST_NAME = 100
 
@@ -83,12 +87,31 @@ def role_of(name: str) -> str | None:
 def roles_of(header: Sequence[str]) -> list[str | None]:
     """Each column's role. Failing plain names, stop_lat and stop_lon count, as they match."""
     roles = list(map(role_of, header))
+    parted = list(map(_parted, header))
+    if {(axis, part) for axis in ("lat", "lon") for part in "dm"} <= set(parted):
+        return [
+            role if found is None else found[0] if found[1] == "d" else None
+            for role, found in zip(roles, parted, strict=True)
+        ]
     if not names_coordinates(roles):
         found = [_qualified(name) for name in header]
         for place, (role, rest) in enumerate(found):
             if role and ({"lat": "lon", "lon": "lat"}[role], rest) in found:
                 roles[place] = role
     return roles
+
+
+def _parted(name: str) -> tuple[str, str] | None:
+    """LatD, LatM and LatS are the degrees, minutes and seconds of the latitude."""
+    found = re.fullmatch(r"(lat|lon)(?:g|itude|gitude)?[ _.-]?([dms])", name.lower())
+    return (found[1], found[2]) if found else None
+
+
+def part_of(name: str) -> str | None:
+    """Whether a name speaks of an angle's minutes or seconds."""
+    if parted := _parted(name):
+        return {"m": "minutes", "s": "seconds"}.get(parted[1])
+    return next((part for part, said in _PARTS.items() if set(words(name)) & set(said)), None)
 
 
 def names_coordinates(roles: Collection[str | None]) -> bool:
@@ -131,7 +154,7 @@ def continues_name(name: str, word: str) -> bool:
     """Whether, in a header split at spaces, this word belongs to the name before it."""
     if re.fullmatch(_THINGS, name.casefold()):
         return id_rank(name + word) is not None
-    suffixes = ("in", "coord", "coordinate", "pos", "position", *_UNIT_OF)
+    suffixes = ("in", *_UNIT_OF, *("coord", "coordinate", "pos", "position") * (id_rank(name) != 0))
     return word.startswith(("(", "[", "/")) or word.casefold() in suffixes
 
 

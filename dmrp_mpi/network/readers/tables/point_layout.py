@@ -18,7 +18,15 @@ def with_points(lines: list[str], top: list[Line]) -> tuple[list[str], Layout] |
         lines = [line if '"' in line else BRACKETED.sub(r'"\g<0>"', line) for line in lines]
         rows = uncommented(top_lines(lines))[:_ROWS_SAMPLED]
     found = [layout for separator in SEPARATORS if (layout := _layout(rows, separator))]
-    return (lines, max(found, key=lambda layout: layout.width)) if found else None
+    return (lines, max(found, key=_merit)) if found else None
+
+
+def _is_name(cell: str) -> bool:
+    return lacks_number(cell) or (cell[0].isalpha() and "(" not in cell and not split_point(cell))
+
+
+def _merit(layout: Layout) -> tuple[bool, int]:
+    return len(layout.header or ()) > 1, layout.width
 
 
 def _layout(rows: list[Line], separator: str) -> Layout | None:
@@ -36,7 +44,7 @@ def _layout(rows: list[Line], separator: str) -> Layout | None:
     start, cells = table[first]
     is_marked = BRACKETED.search(cells[place]) is not None
     for number, above in table[:first]:
-        if len(above) == width and all(above[place:]) and lacks_number(above[place]):
+        if len(above) == width and all(above[place:]) and _is_name(above[place]):
             # A bare pair alone in its rows is just two columns.
             is_pair = is_marked or width > 1 or '"' in rows[first][1]
             return Layout(separator, width, number, above, number) if is_pair else None

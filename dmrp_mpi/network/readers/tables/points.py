@@ -10,7 +10,8 @@ from dmrp_mpi.network.readers.tables import names
 
 _NUMBER = r"[-+\u2212]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 BRACKETED = re.compile(
-    rf"(?:POINT ?Z? ?)?[(\[] *{_NUMBER}(?:(?: *[,;] *| +){_NUMBER}){{1,2}} *[)\]]"
+    r"(?:(?:SRID=\d{1,9};)?POINT ?Z? ?)?"
+    rf"[(\[] *{_NUMBER}(?:(?: *[,;] *| +){_NUMBER}){{1,2}} *[)\]]"
 )
 _WKT = re.compile(r"(?:SRID=\d+; *)?POINT *(ZM|Z|M)? *\((.*)\)", re.IGNORECASE)
 _LETTERED = re.compile(r"(\d[^NSEW]*[NS])[ ,;/]*(\d[^NSEW]*[EW])|([NS][^NSEW]*?)[ ,;/]*([EW].*)")

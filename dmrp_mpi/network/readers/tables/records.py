@@ -50,8 +50,11 @@ class Records(Table):
     ) -> tuple[Cells, Sequence[int]]:
         if len(places) * len(self._rows) > _MOST_CELLS:
             raise InputError(f"it has too many cells: the limit is {_MOST_CELLS:,}")
-        cells = {at: [as_cell(row.get(self._keys[at])) for row in self._rows] for at in places}
-        return cells, self._lines
+        return {place: self._column(self._keys[place]) for place in places}, self._lines
+
+    def _column(self, key: str) -> list[str]:
+        cells = ["" if (value := row.get(key)) is None else str(value) for row in self._rows]
+        return cells if all(map(str.isascii, cells)) else list(map(as_cell, cells))
 
     def typed_rows(self, places: Collection[int]) -> list[Row] | None:
         if not self._typed:

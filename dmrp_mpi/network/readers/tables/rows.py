@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import chain, islice, repeat
 
 from dmrp_mpi.network.readers.sites import LineError
@@ -38,13 +39,9 @@ def is_blank(line: str) -> bool:
     return not text.strip(',;|"\t \0') or _RULE.fullmatch(text) is not None
 
 
-def top_lines(lines: list[str], start: int = 0) -> list[Line]:
-    """The first lines after line `start` that are not blank, with their numbers."""
-    filled = (
-        (number, line)
-        for number, line in enumerate(islice(lines, start, None), start + 1)
-        if not is_blank(line)
-    )
+def top_lines(lines: list[str]) -> list[Line]:
+    """The first lines that are not blank, with their numbers."""
+    filled = ((number, line) for number, line in enumerate(lines, 1) if not is_blank(line))
     top = list(islice(_without_long_comments(filled), _TOP_LINES))
     for number, line in top:
         if len(line) > _LONGEST_LINE:
@@ -54,15 +51,6 @@ def top_lines(lines: list[str], start: int = 0) -> list[Line]:
 
 def uncommented(lines: Iterable[Line]) -> list[Line]:
     return [line for line in lines if not is_comment(line[1])]
-
-
-def filled_lines(lines: list[str], start: int = 0) -> list[int]:
-    """The numbers of all lines after line `start` that are neither blank nor comments."""
-    return [
-        number
-        for number, line in enumerate(islice(lines, start, None), start + 1)
-        if line[:1].isalnum() or not (is_blank(line) or is_comment(line))
-    ]
 
 
 def _without_long_comments(lines: Iterator[Line]) -> Iterator[Line]:
@@ -115,11 +103,16 @@ def records(lines: list[str], start: int, separator: str) -> Iterator[tuple[int,
 def plain_columns(
     lines: list[str], separator: str, width: int, places: Iterable[int]
 ) -> dict[int, list[str]] | None:
-    """Columns split in bulk, if every line is a whole row with no quote or comment."""
+    """Columns split in bulk, if every line is a whole row, and no quote hides a separator."""
     columns: dict[int, list[str]] = {place: [] for place in places}
     for start in range(0, len(lines), _BULK_LINES):
         block = lines[start : start + _BULK_LINES]
         text = "\n" + "\n".join(block)
+        if '"' in text and separator != SPACES:
+            if not _simply_quoted(separator).fullmatch(text):
+                return None
+            text = text.replace('"', "")
+            block = text[1:].split("\n")
         if '"' in text or "#" in text or _UNUSUAL_START.search(text):
             return None
         if separator == SPACES:
@@ -132,6 +125,13 @@ def plain_columns(
         for place, column in columns.items():
             column += cells[place::width]
     return columns
+
+
+@cache
+def _simply_quoted(separator: str) -> re.Pattern[str]:
+    """Text whose quotes each enclose a whole cell that needs none."""
+    ends = f"{re.escape(separator)}\\n"
+    return re.compile(f'(?:[^"]*+(?<=[{ends}])"[^"{ends}]*+"(?![^{ends}]))*+[^"]*+')
 
 
 def _words(line: str) -> list[str]:
