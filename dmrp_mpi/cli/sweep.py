@@ -8,8 +8,9 @@ from typing import Any
 
 from dmrp_mpi.cli import options, run_options
 from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.network.vocabulary import LAYOUTS
 from dmrp_mpi.settings import OPTIONS, value_of
-from dmrp_mpi.study.sweeps import FIELDS, LAYOUTS, SINGLE, TIME_LIMIT
+from dmrp_mpi.study.sweeps import FIELDS, SINGLE, TIME_LIMIT
 from dmrp_mpi.study.sweeps.runners import Runner, refuse_jobs_on_ranks, with_runner
 
 _PASSED_ON = ("nodes", "degree", "layout", "fields", "runs", "versus", "optimum", "time_limit")

@@ -8,6 +8,5 @@
 RUNS = 10
 FIELDS = 10
 TIME_LIMIT = 10.0
-LAYOUTS = ("uniform", "clustered", "grid")
 # The settings that are not crossed. Any other takes a list.
 SINGLE = ("seed", "max_moves", "per_sensor")

@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.generate import generate
+from dmrp_mpi.network.generate import field_name, generate
 from dmrp_mpi.network.loading import as_network
 from dmrp_mpi.network.network import Network, amended
 from dmrp_mpi.network.vocabulary import READING_OPTIONS
@@ -118,9 +118,9 @@ def group_of(site: Site, network: Network) -> Group:
 
 def kind_of(nodes: int, degree: float, layout: str, count: int) -> Group:
     """Fields 0 to `count` - 1 of one kind."""
-    name = Field(nodes, degree, layout, 0).make().name.removesuffix("-s0")
+    name = field_name(nodes, degree, layout, 0).removesuffix("-s0")
     fields = (Field(int(nodes), float(degree), layout, seed) for seed in range(count))
-    sites = [Site((f"{name}-s{field.seed}", None, None), field) for field in fields]
+    sites = [Site((field_name(*field), None, None), field) for field in fields]
     return Group(name, int(nodes), {}, sites)
 
 
