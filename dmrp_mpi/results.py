@@ -54,6 +54,8 @@ def _added() -> Any:
 
 
 def _frozen(value: Any) -> Any:
+    if value is None or isinstance(value, int | float | str):  # Far quicker than the next test.
+        return value
     if isinstance(value, Mapping):
         return _FrozenDict({key: _frozen(each) for key, each in value.items()})
     if isinstance(value, list | tuple) and value and isinstance(value[0], list | Mapping):
