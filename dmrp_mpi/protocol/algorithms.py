@@ -12,9 +12,9 @@ class AlgNUM(Strategy):
     def choose(self, stop: Stop, counts: Mapping[int, int]) -> int | None:
         best, most = None, 0
         for node, count in counts.items():
-            if count > most or (count == most and best is not None and node < best):
+            if best is None or count > most or (count == most and node < best):
                 best, most = node, count
-        return stop.parent if best is None else best
+        return stop.parent if most == 0 else best
 
 
 class AlgCH(AlgNUM):
