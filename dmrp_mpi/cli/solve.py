@@ -69,11 +69,12 @@ def _summary(network: "Network", result: "SolveResult") -> str:
         ("distance", output.length(network, result.distance)),
         ("lower bound", str(result.lower_bound)),
     ]
-    if result.witnesses:
-        rows.append(("witnesses", output.id_list([network.ids[w] for w in result.witnesses])))
     if result.cuts:
         sets = sum(len(nest["sizes"]) for nest in result.cuts["nests"])
-        rows.append(("cuts", f"{sets} weighted sets (--json holds them, for `verify`)"))
+        proof = f"{len(result.witnesses)} sensors, in {sets} weighted sets (--json lists them)"
+        rows.append(("witnesses", proof))
+    elif result.witnesses:
+        rows.append(("witnesses", output.id_list([network.ids[w] for w in result.witnesses])))
     if result.relaxation is not None:
         rows.append(("relaxation", f"{result.relaxation:.6g}"))
     return output.labelled(rows)

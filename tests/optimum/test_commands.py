@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 
@@ -82,6 +83,13 @@ def test_a_network_with_no_positions_is_solved_drawn_bounded_and_verified(tmp_pa
     assert "distance     unknown" in printed(capsys, "solve", ring)
     assert json.loads(printed(capsys, "verify", ring, saved, "--json"))["optimal_proved"]
     assert json.loads(printed(capsys, "bounds", ring, "--mules", 2, "--json"))["rounds"] == 6
+
+
+def test_a_proof_by_cuts_is_counted_and_not_listed(tmp_path, capsys):
+    write_csv(generate(200, 10, seed=5), tmp_path / "field.csv")
+    rows = printed(capsys, "solve", tmp_path / "field.csv").splitlines()
+    assert rows[3] == "moves        46 (optimal)"
+    assert re.fullmatch(r"witnesses +\d+ sensors, in \d+ weighted sets .*", rows[-1])
 
 
 def test_solve_refuses_to_draw_over_its_network_before_it_starts(line, tmp_path, capsys):

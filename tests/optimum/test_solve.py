@@ -143,14 +143,14 @@ def test_a_field_is_proved_by_cuts_and_the_proof_survives_json():
     assert SolveResult.from_json(result.to_json()) == result
 
 
-@pytest.mark.parametrize(("most_edges", "format"), [(10**6, 2), (100, 1)])
+@pytest.mark.parametrize(("most_edges", "format"), [(10**6, 2), (0, 1)])
 def test_a_network_too_large_for_the_relaxation_gets_witnesses(most_edges, format, monkeypatch):
-    tick_once_per_look(monkeypatch, 1)
+    monkeypatch.setattr(exact, "_HEAD_START", -(10**7))
     monkeypatch.setattr(program, "_MOST_EDGES", most_edges)
-    network = generate(2000, 10)
-    result = solve(network, time_limit=50_000)
+    network = generate(100, 10, seed=1)
+    result = solve(network, time_limit=math.inf)
     assert json.loads(result.to_json())["format"] == format
-    assert verify(network, result).bound_proved
+    assert verify(network, result).optimal_proved
 
 
 def test_time_spent_before_the_search_counts(monkeypatch):

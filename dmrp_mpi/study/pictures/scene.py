@@ -53,6 +53,8 @@ class Scene:
             checks.nodes(getattr(result, name, None) or (), network.nodes)
             for name in ("unserved", "dead", "witnesses")
         )
+        if getattr(result, "cuts", None):  # They rest on so many that the route would be hidden.
+            self.witnesses = self.witnesses[:0]
         self.shadings = self._shadings()
         if colour is not None and colour not in self.shadings:
             raise InputError(
