@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 
@@ -32,6 +33,12 @@ def pytest_ignore_collect(collection_path, config):
     if collection_path.is_file() and on_ranks != config.getoption("--with-mpi"):
         return True
     return None
+
+
+def pytest_collection_finish():
+    """The exhaustive searches would have Python look through every library for garbage."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def pytest_itemcollected(item):
