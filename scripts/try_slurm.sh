@@ -8,6 +8,8 @@ scratch=$(mktemp -d)
 daemons=()
 finish() {
   scancel --user=root 2>/dev/null || true
+  # A step that outlives the daemons would never end.
+  timeout 60 bash -c 'while squeue --noheader | grep -q .; do sleep 1; done' 2>/dev/null || true
   kill "${daemons[@]}" 2>/dev/null || true
   wait
   rm -rf "$scratch"
