@@ -3,7 +3,7 @@
 python scripts/compare_radio.py loss [--plot docs/radio.png]
 python scripts/compare_radio.py dead
 python scripts/compare_radio.py scout
-python scripts/compare_radio.py energy
+python scripts/compare_radio.py energy [INSTANCE...]
 python scripts/compare_radio.py links NODES LINKS
 """
 
@@ -131,6 +131,7 @@ def scout_against_itself(seeds: range) -> None:
         {"dead_share": 0.05},
         {"loss": 0.2, "dead_share": 0.05},
         {"edge_loss": 0.9},
+        {"edge_loss": 0.9, "dead_share": 0.05},
     ]
     kinds = [
         {seed: generate(nodes, degree, seed=seed) for seed in seeds}
@@ -139,33 +140,40 @@ def scout_against_itself(seeds: range) -> None:
     ]
     networks = [field for fields in kinds for field in fields.values()]
     perfect = [run for fields in kinds for run in runs(fields, SCOUT)]
-    heading("Radio", "Sensors missed", "Moves", "On the worst field", "Messages")
+    heading("Radio", "Sensors missed", "Moves", "Fields above 1.15", "Worst field", "Messages")
     for radio in radios:
         bad = [run for fields in kinds for run in runs(fields, SCOUT, **radio)]
         pairs = list(zip(bad, perfect, strict=True))
         moves = [run.moves / before.moves for run, before in pairs]
         messages = fmean(run.messages["total"] / before.messages["total"] for run, before in pairs)
         flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in radio.items())
-        ratios = (f"{ratio:.2f}" for ratio in (fmean(moves), max(moves), messages))
-        row(f"`{flags}`", sum(map(missed, networks, bad)), *ratios)
+        row(
+            f"`{flags}`",
+            sum(map(missed, networks, bad)),
+            f"{fmean(moves):.2f}",
+            f"{sum(ratio > 1.15 for ratio in moves)} of {len(moves)}",
+            f"{max(moves):.2f}",
+            f"{messages:.1f}",
+        )
 
 
-def scout_against_the_rest(seeds: range) -> None:
-    """Where the scout loses: its bytes and energy over those of the thriftiest other mule."""
-    heading("Degree", "Loss", "Priced as", "Payload", "Worst sensor", "All sensors")
-    for degree in 6, 20, 90:
-        fields = {seed: generate(NODES, degree, seed=seed) for seed in seeds}
-        for loss in 0, 0.2, 0.5:
-            for energy, broadcast in ("cc2420", False), ("cc2420", True), ("first-order", True):
-                *rest, scout = (
-                    measure(fields, mule, energy, loss=loss, broadcast=broadcast) for mule in MULES
-                )
-                ratios = (
-                    getattr(scout, name) / min(getattr(other, name) for other in rest)
-                    for name in ("kilobytes", "worst", "total")
-                )
-                priced = f"`{energy}{' --broadcast' * broadcast}`"
-                row(degree, loss, priced, *(f"{ratio:.2f}" for ratio in ratios))
+def scout_against_the_rest(seeds: range, instances: list[str]) -> None:
+    """Where the scout loses: its bytes and worst energy over those of the thriftiest other mule."""
+    kinds = {
+        f"Degree {degree}": {seed: generate(NODES, degree, seed=seed) for seed in seeds}
+        for degree in (6, 20, 200)
+    }
+    kinds |= {f"`{name}`": dict.fromkeys(seeds, load(name)) for name in instances}
+    prices = ("cc2420", False), ("cc2420", True), ("first-order", True)
+    heading("Network", "Payload", *(f"`{model}{' --broadcast' * once}`" for model, once in prices))
+    for name, fields in kinds.items():
+        priced = [
+            [measure(fields, mule, model, broadcast=once) for mule in MULES]
+            for model, once in prices
+        ]
+        columns = [[means.kilobytes for means in priced[0]]]
+        columns += [[means.worst for means in mules] for mules in priced]
+        row(name, *(f"{scout / min(rest):.2f}" for *rest, scout in columns))
 
 
 def compare(arguments: argparse.Namespace) -> None:
@@ -173,7 +181,7 @@ def compare(arguments: argparse.Namespace) -> None:
     if arguments.table == "scout":
         scout_against_itself(seeds)
     elif arguments.table == "energy":
-        scout_against_the_rest(seeds)
+        scout_against_the_rest(seeds, arguments.instances)
     elif arguments.table == "links":
         network = load(arguments.nodes, links=arguments.links, min_pdr=arguments.min_pdr)
         print(f"{network.name}: {network.nodes} nodes, {network.edges} edges")
@@ -193,7 +201,8 @@ def main() -> None:
     loss.add_argument("--plot", type=Path, help="also draw them, as PNG, SVG or PDF")
     tables.add_parser("dead", help="every mule, with one sensor in twenty dead")
     tables.add_parser("scout", help="the scout, against itself on a perfect radio")
-    tables.add_parser("energy", help="the scout, against the thriftiest other mule")
+    energy = tables.add_parser("energy", help="the scout, against the thriftiest other mule")
+    energy.add_argument("instances", nargs="*", help="to add to the generated fields")
     links = tables.add_parser("links", help="every mule, on measured links")
     links.add_argument("nodes")
     links.add_argument("links")

@@ -62,6 +62,12 @@ def test_the_scout_tells_loss_from_death(network, loss, share, mules, seed):
     assert set(result.unserved) <= cut_off(network, result.dead)
 
 
+def test_acks_change_nothing_for_the_scout():
+    field = generate(200, 15, seed=4)
+    first, second = (scout(field, loss=0.3, dead_share=0.1, ack=ack) for ack in (True, False))
+    assert (first.route, first.messages, first.lost) == (second.route, second.messages, second.lost)
+
+
 @pytest.mark.parametrize(("nodes", "degree"), FIELDS)
 def test_loss_costs_the_scout_messages_but_no_move(nodes, degree):
     field = generate(nodes, degree, seed=nodes + degree)
