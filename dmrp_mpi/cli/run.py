@@ -37,9 +37,10 @@ def execute(arguments: argparse.Namespace, engine: "Engine") -> int:
     from dmrp_mpi.study.one_run import check_destinations
 
     settings = Settings.of(**run_options.given_settings(arguments))
+    inputs = arguments.instance, arguments.links
+    check_destinations(arguments.plot, arguments.colour, settings, inputs, arguments.trace)
     network = options.load_instance(arguments.instance, arguments)
     with redirect_stdout(sys.stderr):  # A user's mule may print.
         job = make_job(network, settings, trace=arguments.trace)
-        check_destinations(arguments.plot, arguments.colour, settings, network.sources, job.trace)
         outcome, result = carry_out(job, engine)
     return report(job, outcome, result, arguments)
