@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from itertools import repeat
+from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -28,14 +28,17 @@ class Links:
         self._index = {name: node for node, name in enumerate(ids)}
         with faults_in(path):
             rows = link_rows(Source(read_bytes(path), choices.encoding), choices)
-            named = list(dict.fromkeys([*rows.sources, *rows.targets]))
+            named = list(
+                dict.fromkeys(chain.from_iterable(zip(rows.sources, rows.targets, strict=True)))
+            )
             self._accept_floats(named)
             starts, ends = self._nodes(rows.sources), self._nodes(rows.targets)
             known = (starts >= 0) & (ends >= 0)
             used = known & (starts != ends)
             if not used.any():
+                shared = "no pair of ids" if self._index.keys() & named else "no ids"
                 raise InputError(
-                    f"it shares no pair of ids with the network: it names {listed(named)}, "
+                    f"it shares {shared} with the network: it names {listed(named)}, "
                     f"and the network has {listed(ids)}"
                 )
             chances, notes = probabilities(rows, np.flatnonzero(used).tolist(), choices)
@@ -48,10 +51,11 @@ class Links:
             self._check_some_link()
         if unknown := [name for name in named if name not in self._index]:
             notes.append(
-                f"{(~known).sum():,} rows name unknown nodes, and are left out: {listed(unknown)}"
+                f"rows that name unknown nodes are left out: {(~known).sum():,}, "
+                f"with {listed(unknown)}"
             )
         if loops := (known & ~used).sum():
-            notes.append(f"{loops:,} rows from a node to itself are left out")
+            notes.append(f"rows from a node to itself are left out: {loops:,}")
         said = [f"neighbours reach {min_pdr:g} both ways", *rows.notes, *notes]
         _log.log(logging.WARNING if unknown else logging.INFO, "%s: %s", path, "; ".join(said))
 

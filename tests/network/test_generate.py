@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import dmrp
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.generate import generate
+from dmrp_mpi.network.generate import generate, write_csv
 from dmrp_mpi.network.loading import load
 
 LAYOUTS = ["uniform", "clustered", "grid"]
@@ -77,3 +77,17 @@ def test_the_file_carries_its_range_and_pandas_reads_it(tmp_path, layout):
     table = pd.read_csv(path)
     assert list(table) == ["id", "x", "y", "range"]
     np.testing.assert_allclose(table[["x", "y"]], made.positions)
+
+
+def test_a_generated_file_is_replaced_and_any_other_is_kept(tmp_path, caplog):
+    path, survey = tmp_path / "field.csv", "id,x,y,range\n0,3.5,1.25,10.0\n1,7.5,2.0,10.0\n"
+    path.write_text(survey)
+    for layout in ("uniform", "grid", "clustered", "uniform"):
+        write_csv(generate(30, 6, layout=layout), path)
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["field.csv", "field.csv.~1~"]
+    assert (tmp_path / "field.csv.~1~").read_text() == survey
+    assert "kept as field.csv.~1~" in caplog.text
+    edited = path.read_text() + "gateway,1.0,1.0,10.0\n"
+    path.write_text(edited)
+    write_csv(generate(30, 6), path)
+    assert (tmp_path / "field.csv.~2~").read_text() == edited

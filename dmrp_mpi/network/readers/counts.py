@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from dmrp_mpi.network.readers.numbers import is_gap, is_number
-from dmrp_mpi.network.readers.tables.rows import is_blank, is_comment
+from dmrp_mpi.network.readers.tables.rows import LINES_SAMPLED, is_blank, is_comment
 
 _ROWS_JUDGED = 20_000
 _FIRST_ROWS = 20
@@ -48,10 +48,10 @@ class Outline:
             self._has_headings = True
             self.rows = self._rows(_FIRST_ROWS)
 
-    def _numbers(self) -> Iterator[int]:
+    def _numbers(self, end: int) -> Iterator[int]:
         return (
             number
-            for number, line in enumerate(islice(self._lines, self._end), 1)
+            for number, line in enumerate(islice(self._lines, end), 1)
             if line[:1].isdigit() or self._is_row(line)
         )
 
@@ -64,12 +64,13 @@ class Outline:
         return not (self._has_headings and is_wordy and not _DIGIT.search(line))
 
     def _rows(self, most: int) -> list[tuple[int, list[str]]]:
-        return [(at, _cells(self._lines[at - 1])) for at in islice(self._numbers(), most)]
+        numbers = islice(self._numbers(min(self._end, LINES_SAMPLED)), most)
+        return [(number, _cells(self._lines[number - 1])) for number in numbers]
 
     @cached_property
     def numbers(self) -> Sequence[int]:
         """The line of each row."""
-        return array("l", self._numbers())
+        return array("l", self._numbers(self._end))
 
     @property
     def total(self) -> int:

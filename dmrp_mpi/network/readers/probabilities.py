@@ -7,6 +7,7 @@ import numpy as np
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.geometry import Points
+from dmrp_mpi.network.readers.counts import Outline, whole
 from dmrp_mpi.network.readers.detection import document_format
 from dmrp_mpi.network.readers.numbers import parse_columns
 from dmrp_mpi.network.readers.sites import Choices, LineError, shown
@@ -18,6 +19,7 @@ from dmrp_mpi.network.readers.tables.ends import (
     end_columns,
     end_ids,
     ends_header,
+    plain_rows,
     table_of_ends,
 )
 from dmrp_mpi.network.readers.tables.table import Table
@@ -66,7 +68,12 @@ def _table(source: Source, choices: Choices) -> Table:
         if (table := table_in(document)) is None:
             raise InputError("expected a table of source, target and probability")
         return table
-    return table_of_ends(source.lines, choices)
+    lines = plain_rows(source, weighted=True)
+    outline = Outline(lines)
+    for line, cells in outline.rows[:1]:
+        if len(cells) < 3 and all(map(whole, cells)) and int(cells[-1]) == outline.total - 1:
+            lines = [""] * line + lines[line:]  # It counts the rows.
+    return table_of_ends(lines, choices)
 
 
 def _probability_column(table: Table, ends: tuple[int, int]) -> int:

@@ -19,26 +19,18 @@ from dmrp_mpi.network.readers.tables.ends import (
     describe_ends,
     end_columns,
     end_ids,
+    plain_rows,
     table_of_ends,
 )
-from dmrp_mpi.network.readers.tables.rows import top_lines
 from dmrp_mpi.network.readers.tables.table import Table
 
-_ATTRIBUTES = re.compile(r"""(?<=[ \t,;])\{(['"].*|\})$""")  # as networkx writes them
-_ARROW = re.compile(r"^\s*+(\w++)(?: *+(?:--|<?->) *+| - )(?=\w++(\s++[\d.]++)?\s*+$)")
 _NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,8}+) )++")
 
 _Graph = tuple[list[str], Pairs]  # the ids, and each row's two nodes
 
 
 def read(source: Source, choices: Choices) -> Sites:
-    lines = source.lines
-    if "}" in source.text:
-        lines = [_ATTRIBUTES.sub("", line).rstrip(" \t,;") for line in lines]
-    if any(_ARROW.match(line) for _, line in top_lines(lines)):
-        lines = [_ARROW.sub(r"\1 ", line) for line in lines]
-    if "%" in source.text:  # Matrix Market's comments need no space.
-        lines = ["" if line.startswith("%") else line for line in lines]
+    lines = plain_rows(source)
     outline = Outline(lines)
     counts = outline.edge_counts(surely_edges=True)
     if counts:

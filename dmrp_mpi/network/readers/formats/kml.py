@@ -19,6 +19,8 @@ def read(source: Source, choices: Choices) -> Sites:
     rows, numbers, shapes, copied = [], [], 0, 0
     with counted_in("placemark"):
         for number, mark in enumerate(marks, 1):
+            if mark.find(".//Placemark") is not None:
+                raise LineError(number, "it holds another placemark")
             points = [text_of(point, "coordinates") for point in mark.iter("Point")]
             if not points and any(part.tag in _SHAPES for part in mark.iter()):
                 shapes += 1

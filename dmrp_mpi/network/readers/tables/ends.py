@@ -1,11 +1,14 @@
 """Tables whose rows join two nodes: lists of edges, and measured links."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from string import digits
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.readers.numbers import is_gap, is_number
 from dmrp_mpi.network.readers.sites import Choices, LineError, shown, tidy_ids
+from dmrp_mpi.network.readers.source import Source
 from dmrp_mpi.network.readers.tables import headers, names
 from dmrp_mpi.network.readers.tables.delimited import TextTable
 from dmrp_mpi.network.readers.tables.layout import Layout, count_numbers
@@ -23,6 +26,22 @@ from dmrp_mpi.network.readers.tables.table import Table
 ENDS = ("source", "target")
 _LINES_SEARCHED = 30
 _ROWS_SAMPLED = 50
+_ATTRIBUTES = re.compile(r"""(?<=[ \t,;])\{(['"].*+|\}$)""")  # as networkx writes them
+_ONE_NUMBER = re.compile(r"\{'(?:weight|pdr|prr|p|probability)': ([-+.\de]+)\}")
+_ARROW = re.compile(r"^\s*+(\w++)(?: *+(?:--|<?->) *+| - )(?=\w++(\s++[\d.]++)?\s*+$)")
+
+
+def plain_rows(source: Source, *, weighted: bool = False) -> list[str]:
+    """The lines, without what graph libraries write round the two ends."""
+    lines = source.lines
+    if "}" in source.text:
+        lines = [_ONE_NUMBER.sub(r"\1", line) for line in lines] if weighted else lines
+        lines = [_ATTRIBUTES.sub("", line).rstrip(" \t,;") for line in lines]
+    if "%" in source.text:  # Matrix Market's comments need no space.
+        lines = ["" if line.startswith("%") else line for line in lines]
+    if any(_ARROW.match(line) for _, line in top_lines(lines)):
+        lines = [_ARROW.sub(r"\1 ", line) for line in lines]
+    return lines
 
 
 def names_ends(header: Sequence[str]) -> bool:
@@ -40,7 +59,8 @@ def ends_header(top: list[Line], choices: Choices) -> Layout | None:
             header
             for separator in SEPARATORS
             for header in _spellings(line, separator)
-            if names_ends(header) or named & {cell.casefold() for cell in header}
+            if (names_ends(header) and not _is_an_edge(header, separator, top, number))
+            or named & {cell.casefold() for cell in header}
         ]
         rows = uncommented(top[place + 1 :])[:_ROWS_SAMPLED] if found else []
         for header in found:
@@ -50,6 +70,18 @@ def ends_header(top: list[Line], choices: Choices) -> Layout | None:
         if found and not is_comment(line):
             return Layout(_separator(rows), len(found[0]), number, found[0], number)
     return None
+
+
+def _is_an_edge(header: list[str], separator: str, top: list[Line], number: int) -> bool:
+    """n1 and n2, or u and v, name the columns unless they are nodes like those of other rows."""
+    others = [split(line, separator) for at, line in uncommented(top) if at != number]
+    ends = [name for name in header if names.link_role(name) in ENDS]
+    if not all(len(name) == 1 or name[-1].isdigit() for name in ends):
+        return False
+    if count_numbers(header) or 2 * sum(map(count_numbers, others)) > len(others):
+        return count_numbers(header) > 0
+    stems = {name.rstrip(digits) for name in ends}
+    return any(cell.rstrip(digits) in stems for cells in others for cell in cells)
 
 
 def _spellings(line: str, separator: str) -> Iterator[list[str]]:

@@ -12,6 +12,7 @@ Line = tuple[int, str]  # its number from 1, and its text
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
+LINES_SAMPLED = 100_000  # A layout must show in these, however many are blank or comments.
 
 # A spreadsheet's #N/A or ##### is a broken value, and #7 may be an id: neither is a comment.
 _COMMENT = re.compile(r"\s*(#+(?=\s|$)|//|%(?=\s|$)|%%)")
@@ -20,6 +21,7 @@ _WORD = re.compile(r'"([^"]*)"(?=\s|$)|(\S+)')
 _UNUSUAL_START = re.compile(r"\n(?! *[-+]?[\w.])")
 _BULK_LINES = 10_000
 _TOP_LINES = 250
+_TOP_CHARACTERS = 200_000
 _LONGEST_LINE = 100_000
 _SPACED_ANGLE = re.compile(
     r"(?<!\S)([NSEW] ?)?-?\d{1,3}° ?[\d.]{1,12}['\u2032](?: ?[\d.]{1,12}(?:[\"\u2033]|''))?"
@@ -41,11 +43,15 @@ def is_blank(line: str) -> bool:
 
 def top_lines(lines: list[str]) -> list[Line]:
     """The first lines that are not blank, with their numbers."""
-    filled = ((number, line) for number, line in enumerate(lines, 1) if not is_blank(line))
-    top = list(islice(_without_long_comments(filled), _TOP_LINES))
-    for number, line in top:
+    numbered = enumerate(islice(lines, LINES_SAMPLED), 1)
+    filled = ((number, line) for number, line in numbered if not is_blank(line))
+    top, size = [], 0
+    for number, line in islice(_without_long_comments(filled), _TOP_LINES):
         if len(line) > _LONGEST_LINE:
             raise LineError(number, "the line is too long to be a row of a table")
+        top.append((number, line))
+        if (size := size + len(line)) > _TOP_CHARACTERS and len(top) > 2:
+            break
     return top
 
 
