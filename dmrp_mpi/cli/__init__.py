@@ -17,7 +17,7 @@ from functools import partial
 from types import ModuleType
 from typing import TYPE_CHECKING, NoReturn
 
-from dmrp_mpi.engine.mpi.environment import SplitJobError
+from dmrp_mpi.engine.mpi.environment import SplitJobError, launch
 from dmrp_mpi.engine.mpi.launcher import is_main_rank, limit_threads
 from dmrp_mpi.engine.simulate import with_engine
 from dmrp_mpi.errors import CheckError, InputError
@@ -82,7 +82,7 @@ def _dispatch(argv: list[str], speaks: bool, owns_process: bool) -> int:
     elif wants_help or name not in _USE_ALL_RANKS:
         return 0
     if name == "run" and not wants_help:
-        if speaks and owns_process:
+        if owns_process and not launch():  # Other ranks would spin in MPI's start meanwhile.
             _import_for_good()
         return with_engine(partial(_run, argv))
     return int(_module(name).execute(_parse(name, argv)))
