@@ -63,6 +63,7 @@ REFUSED = {
     "two columns of points": ('a,b\n"(1, 2)","(3, 4)"\n"(5, 6)","(7, 8)"\n', "--columns x=1,y=1"),
     "two sheets": (TWO_SHEETS, "'May', 'June' could each be meant: choose with --sheet"),
     "a gap in a sheet": (workbook(A=[["x", "y"], [1, 2], [3, None]]), "row 3: y is missing"),
+    "words in a sheet": (workbook(A=[["x", "y"], [1, 2], ["about 3", 4]]), "row 3: x is 'about"),
     "a formula with no value": (workbook(A=[["x", "y"], [1, 2], [3, "=A3"]]), "row 3: y is miss"),
     "a sheet cut off": (TWO_SHEETS[:-200], "damaged, cut off"),
     "an old sheet": (b"\xd0\xcf\x11\xe0" + bytes(600), "save the table as .xlsx or CSV"),

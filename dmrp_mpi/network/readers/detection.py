@@ -21,7 +21,7 @@ _XML_ROOTS = {
     "graphml": "graphml",
 }
 _ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
-_JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
+_JSON = re.compile(r"(?:\s++|(?://|#|```).*+)*+(\{|\[\s*[\[{\]])")
 # A line of JSON above a table is its title.
 _JSON_TITLE = re.compile(r"\s*\{.*\} *\n\s*[A-Za-z]")
 # Each is looked for at the start of the lines in the file's head.
@@ -64,7 +64,8 @@ def document_format(source: Source) -> str | None:
                 f"it is XML of an unknown kind, {shown(root)}: save the positions as CSV"
             )
         return _XML_ROOTS[root.lower()]
-    return "json" if _JSON.match(head) and not _JSON_TITLE.match(head) else None
+    start = _JSON.match(head)
+    return "json" if start and not _JSON_TITLE.match(head, start.start(1)) else None
 
 
 def _marked_format(text: str) -> str | None:

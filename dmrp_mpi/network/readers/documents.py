@@ -11,7 +11,7 @@ from dmrp_mpi.network.readers.sites import LineError
 from dmrp_mpi.network.readers.tables import names
 from dmrp_mpi.network.readers.tables.records import Records, Row, as_cell, flattened
 
-_FILLED = re.compile(r"\S")
+_BETWEEN = re.compile(r"(?:\s++|(?://|#|```).*+)*+(?=\S)")  # comments, or a fence
 
 
 def parse_json(text: str) -> Any:
@@ -19,8 +19,8 @@ def parse_json(text: str) -> Any:
     limits.check_items(sum(map(text.count, ",[{")))
     decoder, found, at = json.JSONDecoder(object_pairs_hook=_without_repeats), [], 0
     try:
-        while start := _FILLED.search(text, at):
-            value, at = decoder.raw_decode(text, start.start())
+        while start := _BETWEEN.match(text, at):
+            value, at = decoder.raw_decode(text, start.end())
             found.append(value)
             limits.check_items(len(found))
     except json.JSONDecodeError as error:

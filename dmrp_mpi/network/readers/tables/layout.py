@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.readers.numbers import is_gap, is_number
+from dmrp_mpi.network.readers.numbers import is_gap, is_number, lacks_number
 from dmrp_mpi.network.readers.sites import Choices, LineError, shown
 from dmrp_mpi.network.readers.tables import headers, names
 from dmrp_mpi.network.readers.tables.rows import (
@@ -20,6 +20,7 @@ from dmrp_mpi.network.readers.tables.rows import (
 
 _LINES_SEARCHED = 200
 _ROWS_SAMPLED = 50
+_AXES = ("x", "y", "lat", "lon")
 
 
 @dataclass
@@ -41,7 +42,7 @@ def count_numbers(cells: list[str]) -> int:
 def with_header(top: list[Line], choices: Choices) -> Layout | None:
     """The header is the line with the coordinates' names that most rows below it fit."""
     named = [name.casefold() for name in choices.columns.values() if name and not name.isdecimal()]
-    best: tuple[int, Layout] | None = None
+    best: tuple[float, Layout] | None = None
     for place, (number, line) in enumerate(top[:_LINES_SEARCHED]):
         if found := list(_readings(number, line, top[place + 1 :], named)):
             fit, layout = max(found, key=lambda option: option[0])
@@ -65,7 +66,7 @@ def with_header(top: list[Line], choices: Choices) -> Layout | None:
 
 def _readings(
     number: int, line: str, after: list[Line], named: list[str]
-) -> Iterator[tuple[int, Layout]]:
+) -> Iterator[tuple[float, Layout]]:
     """Each way to split the line into the coordinates' names, and how well the rows fit it."""
     found = {
         (separator, tuple(header)): None
@@ -74,7 +75,7 @@ def _readings(
         if _names_coordinates(header, named)
     }
     below = uncommented(after)[:_ROWS_SAMPLED] if found else []
-    best = 0
+    best = 0.0
     for separator, header in found:
         best = max(best, fit := _fit(header, separator, below))
         yield fit, Layout(separator, len(header), number, list(header), number)
@@ -100,16 +101,28 @@ def _names_coordinates(header: list[str], named: list[str]) -> bool:
     return names.names_coordinates(names.roles_of(header))
 
 
-def _fit(header: Sequence[str], separator: str, below: list[Line]) -> int:
-    """Each row with two numbers scores, and scores more when it is as wide as the header."""
-    rows = (split(line, separator) for _, line in below)
-    scores = (({0: 2, 1: 1}.get(len(cells) - len(header), 0), cells) for cells in rows)
-    return sum(score for score, cells in scores if score and count_numbers(cells) >= 2)
+def _fit(header: Sequence[str], separator: str, below: list[Line]) -> float:
+    """A row scores 2 if it is as wide as the header and has numbers under the coordinates."""
+    axes = [at for at, role in enumerate(names.roles_of(header)) if role in _AXES]
+    total = 0.0
+    for _, line in below:
+        cells = split(line, separator)
+        excess = len(cells) - len(header)
+        under = [cells[at] if at < len(cells) else "" for at in axes]
+        is_placed = count_numbers(under) >= 2
+        if excess == 0 and (is_placed or (not axes and count_numbers(cells) >= 2)):
+            total += 2
+        elif excess < 0 and is_placed and separator != SPACES and all(header[1:]):
+            total += 1.5  # Its last cells are left out.
+        elif excess in (0, 1):
+            has_digits = not excess and separator != SPACES and not all(map(lacks_number, under))
+            total += has_digits or count_numbers(cells) >= 2
+    return total
 
 
 def _fit_words(layout: Layout, header: list[str], rows: list[list[str]], choices: Choices) -> None:
     if max(map(len, rows)) < len(header):
-        named = [choices.columns.get(role, "").casefold() for role in ("x", "y", "lat", "lon")]
+        named = [choices.columns.get(role, "").casefold() for role in _AXES]
         layout.header, doubt = headers.regrouped(header, rows, named)
         layout.doubt = None if any(map(str.isdecimal, named)) else doubt
         layout.is_guessed = True

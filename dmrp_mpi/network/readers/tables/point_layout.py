@@ -1,6 +1,7 @@
 """Finding a table that has both coordinates in one column."""
 
 from collections import Counter
+from itertools import compress
 
 from dmrp_mpi.network.readers.numbers import lacks_number
 from dmrp_mpi.network.readers.tables.layout import Layout, count_numbers
@@ -44,7 +45,8 @@ def _layout(rows: list[Line], separator: str) -> Layout | None:
     start, cells = table[first]
     is_marked = BRACKETED.search(cells[place]) is not None
     for number, above in table[:first]:
-        if len(above) == width and all(above[place:]) and _is_name(above[place]):
+        over_values = compress(above[place:], cells[place:])
+        if len(above) == width and all(over_values) and _is_name(above[place]):
             # A bare pair alone in its rows is just two columns.
             is_pair = is_marked or width > 1 or '"' in rows[first][1]
             return Layout(separator, width, number, above, number) if is_pair else None
