@@ -110,6 +110,18 @@ def test_a_plain_run_imports_no_mpi_solver_or_plotting_library():
     assert not loaded & {"mpi4py", "pyscipopt", "matplotlib", "networkx", "scipy"}
 
 
+def test_no_help_imports_anything_heavy():
+    asks = "[['--version'], ['--help'], *([name, '--help'] for name in _COMMANDS)]"
+    code = f"""
+from contextlib import suppress
+from dmrp_mpi.cli import _COMMANDS, main
+for arguments in {asks}:
+    with suppress(SystemExit):
+        main(arguments)
+"""
+    assert not modules_after(code) & {"numpy", "mpi4py", "scipy", "networkx", "matplotlib"}
+
+
 def test_parsing_a_solvers_arguments_imports_nothing_heavy():
     loaded = modules_after("import dmrp_mpi.cli.solve, dmrp_mpi.cli.bounds, dmrp_mpi.cli.verify")
     assert not loaded & {"numpy", "scipy", "networkx", "pyscipopt"}
