@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from heapq import nsmallest
 from random import Random, SystemRandom
 from typing import Any
+from zlib import crc32
 
 from dmrp_mpi.engine.block import Brief
 from dmrp_mpi.engine.plugins import Algorithm, Rule, find_mule, make_mules, sensor_class
@@ -123,8 +124,10 @@ def _dead(network: Network, settings: Settings) -> frozenset[int]:
         if network.base in dead:
             raise InputError(f"--dead names the base, {network.ids[network.base]}: it cannot die")
     if settings.dead_share:
+        # Fields that share a seed must not share their dead, or they are no independent samples.
+        field = 0 if network.positions is None else crc32(network.positions.tobytes())
+        draw = Random(f"dead {settings.seed} {field}").random
         # A lot for each sensor, so that a larger share kills the same ones and more.
-        draw = Random(f"dead {settings.seed}").random
         lots = [(draw(), node) for node in range(network.nodes) if node != network.base]
         dead.update(node for _, node in nsmallest(round(settings.dead_share * len(lots)), lots))
     return frozenset(dead)

@@ -154,6 +154,8 @@ def test_losses_come_at_their_rate_and_a_seed_repeats_them(ack):
 
 
 def test_a_larger_share_kills_the_same_and_more():
+    fields = [generate(40, 8, seed=seed) for seed in range(3)]
+    assert len({simulate(field, dead_share=0.1, seed=4).dead for field in fields}) == 3
     few, many, every = (simulate(FIELD, dead_share=s, seed=4).dead for s in (0.1, 0.3, 1))
     assert (len(few), len(many), len(every)) == (15, 45, 149)
     assert set(few) < set(many)

@@ -144,3 +144,45 @@ def test_a_class_in_a_script_or_notebook_is_known_by_what_it_uses(old, new, matt
         return source_hash(namespace["Mine"], "__main__:Mine")
 
     assert (hash_of(CELL) != hash_of(CELL.replace(old, new))) == matters
+
+
+class Scored(dmrp_mpi.Strategy):
+    sign = 1
+
+    def __init__(self, score=None):
+        self.score = score
+
+    def choose(self, stop, counts):
+        def worth(node):
+            return self.sign * (self.score or abs)(counts[node])
+
+        return max(filter(counts.get, counts), key=worth, default=stop.parent)
+
+
+def turned():
+    mule = Scored()
+    mule.sign = -1
+    return mule
+
+
+@pytest.mark.parametrize(
+    "mules",
+    [
+        [Scored(lambda count: count), Scored(lambda count: -count)],
+        [type("Made", (Scored,), {"sign": sign}) for sign in (1, -1)],
+        [Scored(), turned()],
+    ],
+    ids=["lambdas on a line", "made by type", "changed after it was made"],
+)
+def test_mules_of_one_name_are_told_apart_and_get_no_false_command(mules):
+    with pytest.raises(dmrp_mpi.InputError, match="two different"):
+        dmrp_mpi.sweep("sparse", algorithm=mules)
+    for mule in mules:
+        study = dmrp_mpi.sweep("sparse", algorithm=mule, ack=True, runs=1, out="r.jsonl", jobs=1)
+        assert study.summary[0]["moves_mean"] == 44
+    assert study.summary[0]["outdated"]
+    dmrp_mpi.sweep("sparse", algorithm=mules[1], ack=True, runs=1, out="new.jsonl", jobs=1)
+    line = json.loads(Path("new.jsonl").read_text())
+    assert line["moves"] == 74
+    assert line["command"].startswith("dmrp_mpi.simulate(")
+    assert ("algorithm=<your " in line["command"]) != isinstance(mules[1], type)

@@ -250,6 +250,7 @@ def _set_ticks(axes: Axes, layout: _Layout) -> None:
         axes.set_xticks(range(len(ticks)), labels, **(slant if is_crowded else {}))
         axes.set_xlim(-0.5, len(ticks) - 0.5)
         return
+    axes.update_datalim([(ticks[0], 0), (ticks[-1], 0)], updatey=False)  # A measure can lack some.
     gaps = [after - before for before, after in pairwise(ticks)]
     if ticks[0] > 0 and ticks[-1] >= 8 * ticks[0] and gaps[-1] >= 3 * gaps[0]:
         axes.set_xscale("log")

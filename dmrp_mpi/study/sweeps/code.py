@@ -7,6 +7,7 @@ import marshal
 import pickle
 import platform
 from collections.abc import Container
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from types import CodeType
@@ -17,7 +18,7 @@ from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.protocol.arguments import parameters_of
 from dmrp_mpi.protocol.faults import describe_exception
 from dmrp_mpi.settings import Value, name_of
-from dmrp_mpi.study.sweeps.source_hash import source_hash
+from dmrp_mpi.study.sweeps.source_hash import is_found_by_name, source_hash
 
 
 @dataclass(eq=False)
@@ -32,6 +33,9 @@ class Code:
     kind: type | None = None
     # What an object was made with.
     held: dict[str, Value] = field(default_factory=dict)
+    # Whether its class and `held` give the same mule again; and whether a shell can name the class.
+    is_remade: bool = True
+    is_importable: bool = True
     is_sent: bool = False
 
     @classmethod
@@ -42,7 +46,16 @@ class Code:
             code.kind = found
         else:
             code.held = parameters_of(found)
+        if not isinstance(given, str):
+            kind = code.kind or type(found)
+            code.is_remade = code.kind is not None or code._can_be_remade()
+            code.is_importable = kind.__module__ != "__main__" and is_found_by_name(kind)
         return code
+
+    def _can_be_remade(self) -> bool:
+        with suppress(Exception):
+            return source_hash(type(self.given)(**self.held), self.name) == self.hash
+        return False
 
     def check_needs(self, parameters: Container[str]) -> None:
         """A constructor that lacks an argument would fail in every run."""
@@ -78,7 +91,8 @@ class Code:
             raise InputError(f"{self.name} cannot be sent to other processes: {error}") from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Code, (self.name, self.portable, self.is_mule, self.hash, None, self.held, True)
+        known = self.is_mule, self.hash, None, self.held, self.is_remade, self.is_importable
+        return Code, (self.name, self.portable, *known, True)
 
 
 @lru_cache

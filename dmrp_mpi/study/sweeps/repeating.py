@@ -4,7 +4,6 @@ import shlex
 
 from dmrp_mpi.settings import Settings, value_of
 from dmrp_mpi.study.sweeps.cases import Case
-from dmrp_mpi.study.sweeps.code import Code
 from dmrp_mpi.study.sweeps.sites import Site
 
 
@@ -15,7 +14,7 @@ def command_for(site: Site, case: Case, seed: int, ranks: int) -> str:
         settings = settings._replace(parameters=tuple(case.parameters.items()))
     can_be_typed = (
         (site.field or site.typed)
-        and all(_is_importable(code) for code in (case.mule, case.sensor) if code)
+        and all(code.is_importable and code.is_remade for code in (case.mule, case.sensor) if code)
         and all(value_of(v) == v for _, v in settings.parameters if isinstance(v, str))
     )
     if not can_be_typed:
@@ -27,13 +26,6 @@ def command_for(site: Site, case: Case, seed: int, ranks: int) -> str:
         return run
     flags = " ".join(f"--{name} {value}" for name, value in site.field._asdict().items())
     return f"dmrp-mpi generate {flags} --out {network[0]} && {run}"
-
-
-def _is_importable(code: Code) -> bool:
-    # An argument that is no plain value is recorded as <its description>.
-    is_described = any(str(value).startswith("<") for value in code.held.values())
-    is_hidden = code.name.startswith("__main__:") or "<locals>" in code.name
-    return isinstance(code.given, str) or not (is_hidden or is_described)
 
 
 def _call(site: Site, case: Case, settings: Settings) -> str:
@@ -53,5 +45,6 @@ def _call(site: Site, case: Case, settings: Settings) -> str:
         if code and not isinstance(code.given, str):
             made = ", ".join(f"{key}={value!r}" for key, value in code.held.items())
             kind = code.name.rpartition(":")[2].rpartition(">.")[2]
-            keywords[name] = f"{kind}({made})" if made else kind
+            call = f"{kind}({made})" if made else kind
+            keywords[name] = call if code.is_remade else f"<your {call}>"
     return f"dmrp_mpi.simulate({network}, {', '.join(map('='.join, keywords.items()))})"

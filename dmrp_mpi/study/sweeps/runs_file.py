@@ -36,8 +36,9 @@ class Store:
                 except InputError as error:
                     if _is_cut_short(line):
                         return
+                    mend = "Mend or delete that line" if number > 1 else "Mend it if it is a sweep"
                     raise InputError(
-                        f"{self.path}, line {number}: {error}. Mend or delete that line, "
+                        f"{self.path}, line {number}: {error}. {mend}, "
                         "or write the sweep to another file"
                     ) from None
                 if result is not None:

@@ -16,6 +16,7 @@ import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache, cached_property, partial
+from operator import attrgetter
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 
@@ -39,6 +40,13 @@ def source_hash(code: object, name: str) -> str | None:
     else:
         reader.add_module(source)
     return hashlib.sha256(ascii([described, *sorted(reader.files.values())]).encode()).hexdigest()
+
+
+def is_found_by_name(code: type | FunctionType) -> bool:
+    """Not so a lambda, nor what a function or `type` has made."""
+    with suppress(AttributeError):
+        return attrgetter(code.__qualname__)(sys.modules.get(code.__module__)) is code
+    return False
 
 
 class _Reader:
@@ -65,8 +73,7 @@ class _Reader:
             self.add_module(value.__name__)
             return value.__name__, []
         if isinstance(value, type | FunctionType):
-            is_local = "<locals>" in value.__qualname__
-            if self.add_module(value.__module__) and not is_local:
+            if self.add_module(value.__module__) and is_found_by_name(value):
                 return value.__qualname__, [*getattr(value, "__bases__", ())]
             if not self._is_theirs(value.__module__):
                 return value.__qualname__, [getattr(value, "__wrapped__", None)]
@@ -192,10 +199,10 @@ def _named_by(function: FunctionType) -> list[object]:
 
 def _text_of(function: FunctionType) -> str:
     """Its source where Python has it, since compiled code differs between Python's versions."""
-    try:
-        return inspect.getsource(function.__code__)
-    except (OSError, SyntaxError):
-        return _compiled_form(function.__code__)
+    if function.__code__.co_name != "<lambda>":  # Two of those can share one line of source.
+        with suppress(OSError, SyntaxError):
+            return inspect.getsource(function.__code__)
+    return _compiled_form(function.__code__)
 
 
 def _compiled_form(outer: CodeType) -> str:
