@@ -11,15 +11,17 @@ from dmrp_mpi.network.readers.tables import names
 from dmrp_mpi.network.readers.tables.looks import Look, unlikeness
 from dmrp_mpi.network.readers.tables.rows import SPACES, split
 
-_SECOND_WORD = re.compile(r"id|no|nr|num|number|name|code|level|type|time|date|#", re.IGNORECASE)
+_SECOND_WORD = re.compile(
+    r"id|no|nr|num|number|name|code|tag|level|type|time|date|depth|#", re.IGNORECASE
+)
 _REMARK = re.compile(r"(note|comment|remark|description|info|flag|label|status)s?", re.IGNORECASE)
 _SPREAD_ANGLE = re.compile(
     r"(\d+ ){0,2}[-\d.,]+ [NSEW]|[NSEW] (\d+ ){0,2}[\d.,]+|[-+]?\d+ [0-5]?\d [\d.,]+"
 )
 _MOST_WORDS = 60
 # What speaks against a grouping of the words, on the scale of `unlikeness`.
-_LIKELY_JOINT, _ODD_JOINT, _EMPTY_COLUMN, _SHIFT = -0.5, 0.5, 1.5, 0.25
-_CLOSE = 1.0
+_LIKELY_JOINT, _ODD_JOINT, _EMPTY_COLUMN, _SHIFT = -1.0, 0.5, 1.5, 0.25
+_CLOSE = 1.5
 
 
 def spellings(line: str, separator: str) -> Iterator[list[str]]:
@@ -29,13 +31,24 @@ def spellings(line: str, separator: str) -> Iterator[list[str]]:
         yield cells
         if separator == SPACES:
             yield re.split(r"\s{2,}|\t", text.strip())
-            joined: list[str] = []
-            for word in cells:
-                if joined and names.continues_name(joined[-1], word):
-                    joined[-1] += f" {word}"
-                else:
-                    joined.append(word)
-            yield joined
+            yield _surely_joined(cells)
+            if " # " in text:  # It may mean "number", and start no remark.
+                yield _surely_joined(split(text.replace(" # ", "# ", 1), separator))
+
+
+def _surely_joined(words: list[str]) -> list[str]:
+    """X (m) is one name, and so is GPS lat if there is also GPS lon."""
+    leads = [before for before, word in pairwise(words) if names.role_of(word) in names.AXES]
+    shared = {w for w in leads[:_MOST_WORDS] if leads.count(w) > 1 and not names.role_of(w)}
+    joined: list[str] = []
+    for word, after in pairwise([*words, ""]):
+        is_lead = word in shared and names.role_of(after) in names.AXES
+        follows_lead = joined and joined[-1] in shared and names.role_of(word) in names.AXES
+        if joined and (follows_lead or (not is_lead and names.continues_name(joined[-1], word))):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def with_parts(header: list[str], row: list[str]) -> list[str]:
@@ -129,8 +142,8 @@ def _joint_cost(before: str, after: str, words: list[str]) -> float:
         or (_SECOND_WORD.fullmatch(after.rstrip(".")) and before.casefold() != "id")
         or (has_capitals and before[:1].isupper() and after.islower())
     )
-    # A name seldom goes on after its "id".
-    return _LIKELY_JOINT if likely else _ODD_JOINT * (1 + (before.casefold() == "id"))
+    is_complete = before.casefold() == "id" or (" " in before and names.id_rank(before) is not None)
+    return _LIKELY_JOINT if likely else _ODD_JOINT + is_complete
 
 
 def _joined(words: list[str], joints: set[int], coordinates: tuple[int, int]) -> list[str]:

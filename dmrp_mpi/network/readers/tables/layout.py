@@ -1,8 +1,8 @@
 """Finding a table in a file: its separator, its header, and where its rows start."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.readers.numbers import is_gap, is_number, lacks_number
@@ -20,7 +20,6 @@ from dmrp_mpi.network.readers.tables.rows import (
 
 _LINES_SEARCHED = 200
 _ROWS_SAMPLED = 50
-_AXES = ("x", "y", "lat", "lon")
 
 
 @dataclass
@@ -32,6 +31,7 @@ class Layout:
     header_line: int = 0
     units: list[str] = field(default_factory=list)  # a row of units below the header
     is_guessed: bool = False  # whether the header had to be fitted to the rows
+    by_words: bool = False  # whether the header is split at spaces, which a name may hold
     doubt: str | None = None
 
 
@@ -58,7 +58,7 @@ def with_header(top: list[Line], choices: Choices) -> Layout | None:
     layout = best[1]
     _take_units(layout, uncommented(row for row in top if row[0] > layout.start))
     rows = [split(line, layout.separator) for n, line in uncommented(top) if n > layout.start]
-    if rows and layout.header and layout.separator == SPACES:
+    if rows and layout.header and layout.by_words:
         _fit_words(layout, layout.header, rows, choices)
     _add_index_column(layout, rows)
     return layout
@@ -68,29 +68,36 @@ def _readings(
     number: int, line: str, after: list[Line], named: list[str]
 ) -> Iterator[tuple[float, Layout]]:
     """Each way to split the line into the coordinates' names, and how well the rows fit it."""
-    found = {
-        (separator, tuple(header)): None
+    found = [
+        Layout(separator, len(header), number, header, number, by_words=separator == SPACES)
         for separator in SEPARATORS
-        for header in headers.spellings(line, separator)
+        # Where the rows fit several alike, the one with its words joined comes first.
+        for header in sorted(headers.spellings(line, separator), key=len)
         if _names_coordinates(header, named)
-    }
+    ]
+    if any(layout.separator in ",;|" for layout in found):
+        found = [layout for layout in found if not layout.by_words]
     below = uncommented(after)[:_ROWS_SAMPLED] if found else []
     best = 0.0
-    for separator, header in found:
-        best = max(best, fit := _fit(header, separator, below))
-        yield fit, Layout(separator, len(header), number, list(header), number)
+    for layout in found:
+        best = max(best, fit := _fit(layout, below))
+        yield fit, layout
     if best > len(below):
         return
     # The rows may be split otherwise than the header. A comment must hold nothing but names.
-    for _, header in found:
-        known = (names.role_of(name) or names.id_rank(name) is not None for name in header)
+    for layout in found:
+        known = (names.role_of(n) or names.id_rank(n) is not None for n in layout.header or ())
         if all(known) or not is_comment(line):
             for separator in SEPARATORS:
-                if (fit := _fit(header, separator, below)) > len(below):
-                    yield (
-                        fit,
-                        Layout(separator, len(header), number, list(header), number, [], True),
-                    )
+                other = replace(layout, separator=separator, is_guessed=True)
+                if (fit := _fit(other, below)) > len(below):
+                    yield fit, other
+    if found and found[-1].by_words and not is_comment(line):
+        separator = max(SEPARATORS, key=lambda trial: _numeric_share(below, trial))
+        layout = next(layout for layout in found if layout.by_words)
+        rows = (split(row, separator) for _, row in below)
+        fit = sum(count_numbers(cells) >= 2 and len(cells) < layout.width for cells in rows)
+        yield fit / 2, replace(layout, separator=separator, is_guessed=True)
 
 
 def _names_coordinates(header: list[str], named: list[str]) -> bool:
@@ -101,9 +108,10 @@ def _names_coordinates(header: list[str], named: list[str]) -> bool:
     return names.names_coordinates(names.roles_of(header))
 
 
-def _fit(header: Sequence[str], separator: str, below: list[Line]) -> float:
+def _fit(layout: Layout, below: list[Line]) -> float:
     """A row scores 2 if it is as wide as the header and has numbers under the coordinates."""
-    axes = [at for at, role in enumerate(names.roles_of(header)) if role in _AXES]
+    header, separator = layout.header or [], layout.separator
+    axes = [at for at, role in enumerate(names.roles_of(header)) if role in names.AXES]
     total = 0.0
     for _, line in below:
         cells = split(line, separator)
@@ -112,7 +120,7 @@ def _fit(header: Sequence[str], separator: str, below: list[Line]) -> float:
         is_placed = count_numbers(under) >= 2
         if excess == 0 and (is_placed or (not axes and count_numbers(cells) >= 2)):
             total += 2
-        elif excess < 0 and is_placed and separator != SPACES and all(header[1:]):
+        elif excess < 0 and is_placed and not layout.by_words and all(header[1:]):
             total += 1.5  # Its last cells are left out.
         elif excess in (0, 1):
             has_digits = not excess and separator != SPACES and not all(map(lacks_number, under))
@@ -122,7 +130,7 @@ def _fit(header: Sequence[str], separator: str, below: list[Line]) -> float:
 
 def _fit_words(layout: Layout, header: list[str], rows: list[list[str]], choices: Choices) -> None:
     if max(map(len, rows)) < len(header):
-        named = [choices.columns.get(role, "").casefold() for role in _AXES]
+        named = [choices.columns.get(role, "").casefold() for role in names.AXES]
         layout.header, doubt = headers.regrouped(header, rows, named)
         layout.doubt = None if any(map(str.isdecimal, named)) else doubt
         layout.is_guessed = True

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 
+AXES = ("x", "y", "lat", "lon")
+
 _ROLES = {
     "x": "x easting east eastings rechtswert xcoord coordx xpos posx xloc \u0445",
     "y": "y northing north northings hochwert ycoord coordy ypos posy yloc \u0443",
