@@ -12,7 +12,6 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.adjacency import Pairs
 from dmrp_mpi.network.readers import faults_in
 from dmrp_mpi.network.readers.numbers import rough_value
-from dmrp_mpi.network.readers.probabilities import link_rows, probabilities
 from dmrp_mpi.network.readers.sites import Choices, listed
 from dmrp_mpi.network.readers.source import Source
 from dmrp_mpi.network.readers.unpacking import read_bytes
@@ -24,6 +23,8 @@ class Links:
     """The rows of a links file that join two nodes of a network."""
 
     def __init__(self, path: str, min_pdr: float, ids: Sequence[str], choices: Choices) -> None:
+        from dmrp_mpi.network.readers.probabilities import link_rows, probabilities
+
         self.path, self.name, self.min_pdr = path, Path(path).name, min_pdr
         self._index = {name: node for node, name in enumerate(ids)}
         with faults_in(path):

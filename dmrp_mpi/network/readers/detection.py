@@ -82,8 +82,8 @@ def plain_format(source: Source, choices: Choices) -> str:
     """A table, a list of edges, or a count and then positions."""
     if choices.columns.keys() & ENDS:
         return "edges"
-    top, outline = top_lines(source.lines), Outline(source.lines)
-    if with_header(top, choices) or not outline.rows:
+    top = top_lines(source.lines)
+    if with_header(top, choices) or not (outline := Outline(source.lines)).rows:
         return "table"
     if not (choices.columns or choices.geographic) and (
         ends_header(top, choices) or outline.edge_counts() or _are_named_edges(outline)

@@ -131,10 +131,10 @@ def _by_name(roles: _Roles, choices: Choices) -> Columns | None:
     called = [names.role_of(table.name(place)) for place in (x, y)]
     if pair[0] == "x" and called == ["lat", "lon"]:
         return Columns(y, x, geographic=True)
-    if not roles.given.keys() & pair and y + 1 < table.width and y == x + 1:
-        first, second, third = (Look(table.column(place)) for place in (x, y, y + 1))
-        is_known = names.role_of(table.name(y + 1)) or not third.decimals
-        if first.counts_rows and not is_known and looks.unlikeness(second, third) < 1:
+    is_followed = x + 1 == y < table.width - 1 and not names.role_of(table.name(y + 1))
+    if is_followed and not roles.given.keys() & pair and Look(table.column(x)).counts_rows:
+        second, third = (Look(table.column(place)) for place in (y, y + 1))
+        if third.decimals and looks.unlikeness(second, third) < 1:
             table.warnings.append(
                 f"{table.label(x)} only counts the rows; if the names stand one column too far "
                 f"left, give --columns id={x + 1},{pair[0]}={y + 1},{pair[1]}={y + 2}"

@@ -76,6 +76,8 @@ def split(line: str, separator: str) -> list[str]:
     """The cells of one line, without padding."""
     if separator == SPACES:
         return _words(line)
+    if line and '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
