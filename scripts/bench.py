@@ -1,9 +1,8 @@
-"""The figures of docs/performance.md. Contenders run in turn, and are compared by medians."""
+"""The figures of docs/performance.md. Contenders run in turn, and each keeps its best time."""
 
 import argparse
 import compileall
 import json
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -29,9 +28,10 @@ sys.exit(status)
 """
 
 
-def medians(contenders: Mapping[str, Callable[[], float]], repeats: int) -> dict[str, float]:
+def quickest(contenders: Mapping[str, Callable[[], float]], repeats: int) -> dict[str, float]:
+    """Other work on the machine only ever adds time."""
     rounds = [{name: run() for name, run in contenders.items()} for _ in range(repeats)]
-    return {name: statistics.median(each[name] for each in rounds) for name in contenders}
+    return {name: min(each[name] for each in rounds) for name in contenders}
 
 
 def wall_seconds(command: list[str]) -> float:
@@ -94,7 +94,7 @@ def messages(arguments: argparse.Namespace, scratch: Path) -> None:
         for ranks in (1, 3, 9)
         for name, command in commands.items()
     }
-    costs = medians(contenders, arguments.repeats)
+    costs = quickest(contenders, arguments.repeats)
     for name, peer in PEERS.items():
         if find_spec(name):  # Once, as they take a hundred times as long.
             costs[f"{name} on 1"] = checked_cost(peer(tables, network.base), work)
@@ -117,7 +117,7 @@ def mules(arguments: argparse.Namespace, scratch: Path) -> None:
         }
         if run[0] == field:
             contenders["lossy"] = partial(cost_of, [*DMRP, *options, "--loss", "0.1"], set())
-        costs = medians(contenders, arguments.repeats)
+        costs = quickest(contenders, arguments.repeats)
         figures = [f"{name} {seconds * 1e9:.1f}" for name, seconds in costs.items()]
         figures += [
             f"{above} / {below} = {costs[above] / costs[below]:.2f}"
@@ -145,7 +145,7 @@ def whole(arguments: argparse.Namespace, scratch: Path) -> None:
         each = {
             name: partial(wall, run + job) for name, run in versions(arguments, scratch).items()
         }
-        times = medians(each, arguments.repeats).items()
+        times = quickest(each, arguments.repeats).items()
         print(f"  {title:<26}{', '.join(f'{name} {seconds:.3f}' for name, seconds in times)}")
 
 
@@ -153,7 +153,7 @@ def start(arguments: argparse.Namespace, scratch: Path) -> None:
     empty = [sys.executable, "-c", "from mpi4py import MPI; MPI.COMM_WORLD.Barrier()"]
     jobs = {"kro100": [*DMRP, "kro100", "--ack"], "empty": empty}
     contenders = {name: partial(wall_seconds, on_ranks(101) + job) for name, job in jobs.items()}
-    ours, bare = medians(contenders, arguments.repeats).values()
+    ours, bare = quickest(contenders, arguments.repeats).values()
     print(f"101 ranks: kro100 {ours:.1f} s / an empty job {bare:.1f} s = {ours / bare:.2f}")
 
 
@@ -179,7 +179,7 @@ def scale(arguments: argparse.Namespace, scratch: Path) -> None:
     sizes = (10_000, 1_000_000)
     for nodes in sizes:
         generated(nodes, scratch)
-    small, large = medians({str(n): partial(run, n) for n in sizes}, arguments.repeats).values()
+    small, large = quickest({str(n): partial(run, n) for n in sizes}, arguments.repeats).values()
     print(f"  a message: {large * 1e9:.0f} ns / {small * 1e9:.0f} ns = {large / small:.2f}")
 
 
@@ -195,7 +195,7 @@ def sweep(arguments: argparse.Namespace, scratch: Path) -> None:
         "--jobs 2": partial(run, [], "--jobs", "2"),
         "mpiexec -n 3": partial(run, on_ranks(3)),
     }
-    times = medians(contenders, arguments.repeats)
+    times = quickest(contenders, arguments.repeats)
     print(f"A sweep of 100 runs of {arguments.instance}, start-up included:")
     for name, seconds in times.items():
         print(f"  {name:<14}{seconds:6.1f} s, speed-up {times['--jobs 1'] / seconds:.2f}")

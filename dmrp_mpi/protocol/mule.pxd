@@ -13,11 +13,11 @@ cdef class Mule:
     cdef readonly object stop
     cdef Referee _referee
     cdef bint _reads_tables, _ack
-    cdef object _send, _stopwatch, _random
-    cdef tuple _in_fleet
-    cdef dict _parents, _counts, _tables
+    cdef object _send, _stopwatch
+    cdef dict _at_every_stop, _parents, _counts, _tables
     cdef set _heard
 
+    @cython.locals(seen=dict)
     cpdef on_arrival(self, tuple neighbours, coordinates)
     cpdef take_turn(self)
     cpdef on_serve_ack(self, sensor)

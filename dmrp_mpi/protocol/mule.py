@@ -59,8 +59,12 @@ class Mule:
         self._referee = Referee(strategy, settings.max_moves)
         self._reads_tables = bool(strategy.reads_tables)
         self._ack = settings.ack
-        self._random = Random(f"mule {settings.seed}{f' {number}' if number else ''}")
-        self._in_fleet = number, settings.mules or 1, shared
+        self._at_every_stop = {
+            "random": Random(f"mule {settings.seed}{f' {number}' if number else ''}"),
+            "mule": number,
+            "mules": settings.mules or 1,
+            "fleet": shared,
+        }
         self._parents: dict[int, int | None] = {}
         self._heard = heard if strategy.shares_tables else {base}
         self._counts: dict[int, int] = {}
@@ -73,8 +77,11 @@ class Mule:
         first_visit = node not in self._parents
         parent = self._parents.setdefault(node, self.route[-2] if len(self.route) > 1 else None)
         self._counts, self._tables = {}, {}
-        seen = node, neighbours, parent, first_visit, self._tables, self._random, coordinates
-        self.stop = Stop(*seen, *self._in_fleet)
+        self.stop = object.__new__(Stop)  # The constructor of a frozen dataclass is slow.
+        seen = self.stop.__dict__
+        seen.update(self._at_every_stop)
+        seen["node"], seen["neighbours"], seen["_coordinates"] = node, neighbours, coordinates
+        seen["parent"], seen["first_visit"], seen["tables"] = parent, first_visit, self._tables
         if first_visit:
             self._serve(neighbours)
 
