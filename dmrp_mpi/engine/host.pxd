@@ -7,7 +7,7 @@ from dmrp_mpi.protocol.messages cimport is_answer
 cdef class Host:
     cdef readonly Meter meter
     cdef readonly object send
-    cdef object _put, _record, _radio
+    cdef object _put, _record, _on_air
 
     cpdef deliver(self, tuple envelope)
     cdef tuple carry(self, tuple envelope)

@@ -7,7 +7,9 @@ from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.protocol.messages import Envelope, Send, is_answer
 
 if TYPE_CHECKING:
-    from dmrp_mpi.engine.radio import Parts, Radio
+    from collections.abc import Callable
+
+    from dmrp_mpi.engine.radio import Parts
 
 
 class Host:
@@ -21,16 +23,16 @@ class Host:
         self.meter = meter
         self.send = self._put = put
         self._record = record
-        self._radio: Radio | None = None
+        self._on_air: Callable[[Envelope, int], Parts] | None = None
 
     def add_radio(self, block: Block, brief: Brief, for_mule: bool) -> None:
         from dmrp_mpi.engine import radio
 
-        self._radio = radio.Radio(block, brief, self.meter.attojoules, for_mule)
+        self._on_air = radio.Radio(block, brief, self.meter.attojoules, for_mule).carry
         self.send = self._transmit
 
     def deliver(self, envelope: Envelope) -> None:
-        if self._radio is None or not is_answer(envelope[0]):
+        if self._on_air is None or not is_answer(envelope[0]):
             self._accept(envelope)
             return
         arrived, lost = self.carry(envelope)
@@ -40,8 +42,8 @@ class Host:
             self._accept(lost)
 
     def carry(self, envelope: Envelope) -> "Parts":
-        assert self._radio is not None
-        return self._radio.carry(envelope, envelope[1])
+        assert self._on_air is not None
+        return self._on_air(envelope, envelope[1])
 
     def handle(self, envelope: Envelope) -> None:
         raise NotImplementedError

@@ -82,9 +82,9 @@ class MuleHost(Host):
             self.travel()
 
     def carry(self, envelope: Envelope) -> "Parts":
-        assert self._radio is not None
+        assert self._on_air is not None
         mule = self.fleet.active
-        arrived, lost = parts = self._radio.carry(envelope, mule.stop.node)
+        arrived, lost = parts = self._on_air(envelope, mule.stop.node)
         stop = self._latest_stops[mule.number]
         if lost is not None:
             self.log.lost.add(stop, lost[0] - LOST, lost[2])

@@ -24,15 +24,18 @@ cdef class Radio:
     cpdef tuple carry(self, tuple envelope, place)
 
     @cython.locals(
-        kind=int, asker=int, answer=bint, first_slot=Py_ssize_t, heard=list, lost=list, arc=int,
-        node=int, slot=Py_ssize_t, before=uint64_t, chance=double, sender=int, receiver=int,
-        arrives=bint,
+        kind=int, asker=int, answer=bint, first_slot=Py_ssize_t, lost_places=list, arc=int,
+        place=Py_ssize_t, node=int, slot=Py_ssize_t, before=uint64_t, chance=double, sender=int,
+        receiver=int, arrives=bint,
     )
     cdef tuple _sorted_out(self, tuple envelope, int row)
 
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)
     cdef int _arc(self, int row, int node, int guess) except? -1
 
+
+@cython.locals(kept=list, taken=list, count=Py_ssize_t, place=Py_ssize_t)
+cdef tuple _parted(values, list places)
 
 @cython.locals(way=uint64_t, start=uint64_t)
 cdef double _draw(

@@ -2,6 +2,7 @@
 
 from array import array
 from collections import Counter
+from collections.abc import Sequence
 from random import Random
 
 from dmrp_mpi.engine.block import Block, Brief
@@ -69,9 +70,9 @@ class Radio:
         asker = one
         answer = is_answer(kind)
         first_slot = self._first_slot[kind]
-        heard, lost = [], []
+        lost_places = []
         arc = -1
-        for each in many:
+        for place, each in enumerate(many):
             node = each
             if self._by_link or not self._for_mule:
                 arc = self._arc(row, node, arc + 1)
@@ -83,16 +84,14 @@ class Radio:
                 chance *= self._inward[arc] if answer else self._outward[arc]
             sender, receiver = (node, asker) if answer else (asker, node)
             arrives = _draw(self._key, sender, receiver, kind, before) < chance
-            if arrives and not (self._dead and each in self._dead):
-                heard.append(each)
-            else:
-                lost.append(each)
-        if not lost:
+            if not arrives or (self._dead and each in self._dead):
+                lost_places.append(place)
+        if not lost_places:
             return envelope, None
+        heard, lost = _parted(many, lost_places)
         heard_data = lost_data = data
         if kind == NUMBERNODES:
-            count_of = dict(zip(many, data, strict=True))
-            heard_data, lost_data = [count_of[n] for n in heard], [count_of[n] for n in lost]
+            heard_data, lost_data = _parted(data, lost_places)
         notice = LOST + kind, one, lost, lost_data
         return (kind, one, heard, heard_data) if heard else None, notice
 
@@ -109,6 +108,14 @@ class Radio:
             else:
                 high = middle
         return low
+
+
+def _parted(values: Sequence[int], places: list[int]) -> tuple[list[int], list[int]]:
+    """The values that are not at these rising places, and those that are."""
+    kept, taken = list(values), []
+    for count, place in enumerate(places):
+        taken.append(kept.pop(place - count))
+    return kept, taken
 
 
 def _draw(key: int, sender: int, receiver: int, kind: int, before: int) -> float:

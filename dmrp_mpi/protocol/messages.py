@@ -29,9 +29,12 @@ Message = tuple[int, int, int, Sequence[int]]
 # Bytes, as in IEEE 802.15.4.
 FRAME_PAYLOAD, FRAME_HEADER = 118, 15
 
+# Names of their own, which can be C integers because no other module imports them.
+_FIRST_ANSWER, _LAST_ANSWER = SERVED_ACK, TABLE
+
 
 def is_answer(kind: int) -> bool:
-    return SERVED_ACK <= kind <= TABLE
+    return _FIRST_ANSWER <= kind <= _LAST_ANSWER
 
 
 def is_for_mule(kind: int, one: int) -> bool:

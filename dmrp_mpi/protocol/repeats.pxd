@@ -21,4 +21,5 @@ cdef class RepeatingSensor(Sensor):
     @cython.locals(place=Py_ssize_t)
     cpdef bint on_served(self, sender) except -1
 
+    @cython.locals(again=list)
     cpdef on_lost(self, nodes, send)

@@ -26,5 +26,5 @@ cdef class TableSensor(Sensor):
     cpdef bint on_serve(self, stop, bint from_base, send) except -1
 
 
-@cython.locals(kind=int, answers=list, sensor=Sensor)
+@cython.locals(kind=int, node=Py_ssize_t, answers=list, sensor=Sensor)
 cpdef deliver_to_sensors(sensors, tuple envelope, send)

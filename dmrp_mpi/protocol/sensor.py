@@ -93,12 +93,12 @@ def deliver_to_sensors(sensors: Sensors, envelope: Envelope, send: Send) -> None
         for node in many:
             sensor = sensors[node]
             if sensor.on_served(one):
-                answers.append(node)
+                answers.append(sensor.node)
         if answers:
             send((SERVED_ACK, one, many if len(answers) == len(many) else answers, ()))
     elif kind == SERVED_ACK:
         sensor = sensors[one]
-        for _ in many:
+        for _ in range(len(many)):
             if sensor.on_served_ack():
                 send((SERVE_ACK, MULE, (one,), ()))
     elif kind == SERVE:
@@ -106,7 +106,7 @@ def deliver_to_sensors(sensors: Sensors, envelope: Envelope, send: Send) -> None
         for node in many:
             sensor = sensors[node]
             if sensor.on_serve(stop, from_base, send):
-                answers.append(node)
+                answers.append(sensor.node)
         if answers:
             send((SERVE_ACK, MULE, answers, ()))
     elif kind == REQUEST:
