@@ -80,6 +80,28 @@ def test_a_slow_rank_is_waited_for():
     assert done.returncode == 0, done.stderr
 
 
+def test_while_mpi_starts_a_full_head_count_spares_the_costly_look():
+    done = job(
+        "from dmrp_mpi.engine.mpi import departures",
+        "departures._TURNS_TO_A_LOOK = 1000",
+        "departures.Watch.look = lambda watch: None if watch._comm else 'looked'",
+        "if rank == 1: time.sleep(3)",
+        RAN,
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_head_count_that_misleads_only_delays_the_end():
+    done = job(
+        "from dmrp_mpi.engine.mpi import departures",
+        "departures.Watch.counts_all = lambda watch: not watch._suspected",
+        "if rank == 1: sys.exit()",
+        RAN,
+    )
+    assert done.returncode != 0
+    assert says_that_it_left(done, 1), done.stderr
+
+
 @pytest.mark.parametrize("first", ["", STARTED])
 def test_a_long_wait_for_ranks_out_of_sight_is_hinted_at_once(first):
     done = job(

@@ -26,6 +26,9 @@ _LEFT = "dmrp-left"
 # A rank may also be missing because it is not yet started, or has just finished with us.
 _SECONDS_TO_BE_SURE = 2.0
 _SECONDS_BEFORE_A_HINT = 60.0
+# Where ranks outnumber cores, a little other work makes MPI's start several times as long. So a
+# head count stands in for most looks. Not for all: a launcher's ssh could pass for a rank.
+_TURNS_TO_A_LOOK = 5
 _RULE = "Every rank must make each call to simulate or sweep\n"
 _OPEN_MPI = ("prterun", "prted", "prte", "orterun", "orted", "mpiexec", "mpirun")
 
@@ -64,11 +67,21 @@ class Watch:
                 _hint_once(self._started.rank)
         return self._complaint(certain) if certain else None
 
-    def _census(self) -> tuple[int, set[int | None]]:
-        """How many ranks are alive here, and which have left. None is one of unknown number."""
+    def counts_all(self) -> bool:
+        """A far cheaper turn than `look`: has the launcher as many children as it should?"""
+        if self._suspected or (launcher := self._launcher()) is None:
+            return False
+        self.seconds_to_next = self._period
+        return sum(map(processes.has_program, processes.children(launcher))) == self._expected
+
+    def _launcher(self) -> int | None:
         names = self._launcher_names
         launchers = (pid for pid in processes.ancestors() if processes.name(pid).startswith(names))
-        launcher = next(launchers, None)
+        return next(launchers, None)
+
+    def _census(self) -> tuple[int, set[int | None]]:
+        """How many ranks are alive here, and which have left. None is one of unknown number."""
+        launcher = self._launcher()
         if self._started is None or launcher is None or processes.is_held_up(launcher):
             return 0, set()
         ranks: list[int | None] = []
@@ -165,7 +178,11 @@ def _watch_until(finished: int, rank: int) -> None:
 
     watch, pipe = Watch(), select.poll()
     pipe.register(finished)  # It closes if the rank is killed.
+    turns = 0
     while not pipe.poll(1000 * watch.seconds_to_next):
+        turns += 1
+        if turns % _TURNS_TO_A_LOOK and watch.counts_all():
+            continue
         if complaint := watch.look():
             os.write(2, complaint.encode())
             time.sleep(0.1)  # The job's end can overtake output that the launcher still holds.

@@ -56,6 +56,11 @@ def has_ended(pid: int) -> bool:
     return _status(pid, "State") == "Z"
 
 
+def has_program(pid: int) -> bool:
+    """One system call. False if it has ended, but also if it is not ours to see."""
+    return os.path.exists(f"/proc/{pid}/exe")
+
+
 def is_held_up(pid: int) -> bool:
     """By a disk, a debugger or Ctrl-Z."""
     return _status(pid, "State") not in ("R", "S")
