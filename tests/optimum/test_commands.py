@@ -124,8 +124,6 @@ def test_ctrl_c_gives_the_best_so_far(method, tmp_path):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        # A shell that runs the tests in the background has them ignore the signal.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         assert any("gap" in note for note in process.stderr)
         process.send_signal(signal.SIGINT)
