@@ -10,25 +10,25 @@ import sys
 from typing import TYPE_CHECKING
 
 from dmrp_mpi import binaries
-from dmrp_mpi.engine.mpi import launcher
+from dmrp_mpi.launch import launcher
+from dmrp_mpi.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dmrp_mpi.engine.mpi.launcher import is_main_rank
     from dmrp_mpi.errors import CheckError, InputError, StrategyError
+    from dmrp_mpi.launch.launcher import is_main_rank
     from dmrp_mpi.network.generate import generate
     from dmrp_mpi.network.loading import load
     from dmrp_mpi.network.network import Network
     from dmrp_mpi.optimum.bounds.lemmas import bounds
     from dmrp_mpi.optimum.solve import solve
     from dmrp_mpi.optimum.verifier.verify import verify
-    from dmrp_mpi.protocol.sensor_rule import SensorRule
+    from dmrp_mpi.protocol.own.sensor_rule import SensorRule
     from dmrp_mpi.protocol.strategy import Stop, Strategy
     from dmrp_mpi.results import BoundsResult, RunResult, SolveResult
     from dmrp_mpi.study.one_run import replay, simulate
     from dmrp_mpi.study.pictures.plot import plot
     from dmrp_mpi.study.sweeps.sweep import sweep
 
-__version__ = "1.1.0"
 
 __all__ = [
     "BoundsResult",
@@ -54,7 +54,7 @@ __all__ = [
 ]
 
 _MODULES = {
-    "engine.mpi.launcher": ["is_main_rank"],
+    "launch.launcher": ["is_main_rank"],
     "errors": ["CheckError", "InputError", "StrategyError"],
     "network.generate": ["generate"],
     "network.loading": ["load"],
@@ -62,7 +62,7 @@ _MODULES = {
     "optimum.bounds.lemmas": ["bounds"],
     "optimum.solve": ["solve"],
     "optimum.verifier.verify": ["verify"],
-    "protocol.sensor_rule": ["SensorRule"],
+    "protocol.own.sensor_rule": ["SensorRule"],
     "protocol.strategy": ["Stop", "Strategy"],
     "results": ["BoundsResult", "RunResult", "SolveResult"],
     "study.one_run": ["replay", "simulate"],

@@ -16,7 +16,7 @@ from types import SimpleNamespace
 from typing import NamedTuple
 
 from dmrp_mpi import simulate, solve, verify
-from dmrp_mpi.engine.plugins import BUILT_IN
+from dmrp_mpi.engine.algorithms import BUILT_IN
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, clock
 from dmrp_mpi.results import RunResult, SolveResult

@@ -26,12 +26,12 @@ from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
-from dmrp_mpi.engine.plugins import make_mules
-from dmrp_mpi.protocol.fleet import Fleet
+from dmrp_mpi.engine.algorithms import make_mules
+from dmrp_mpi.engine.fleet import Fleet
 from dmrp_mpi.protocol.messages import KINDS, LOST, MOVE, NUMBERNODES, envelope_of, messages_in
-from dmrp_mpi.protocol.mule import Depot, Mule, deliver_to_mule
-from dmrp_mpi.protocol.repeating_mule import RepeatingMule
-from dmrp_mpi.protocol.repeats import RepeatingSensor
+from dmrp_mpi.protocol.mule import Equipment, Mule, deliver_to_mule
+from dmrp_mpi.protocol.repeats.mule import RepeatingMule
+from dmrp_mpi.protocol.repeats.sensor import RepeatingSensor
 from dmrp_mpi.protocol.sensor import Sensor, TableSensor, deliver_to_sensors
 from dmrp_mpi.settings import Settings
 
@@ -210,8 +210,10 @@ class _MuleParty:
         self.outbox = []
         self.received = [0] * 2 * len(KINDS)
         self.too_high = self.too_low = False
-        depot = Depot(base, settings, self.outbox.append, _NoClock(), {}, {base})
-        self.fleet = Fleet([kind(each, number, depot) for number, each in enumerate(strategies)])
+        equipment = Equipment(base, settings, self.outbox.append, _NoClock(), {}, {base})
+        self.fleet = Fleet(
+            [kind(each, number, equipment) for number, each in enumerate(strategies)]
+        )
 
     def handle(self, message, world):
         kind, sender, _, data = message

@@ -11,12 +11,15 @@ import dmrp_mpi
 
 PACKAGE = Path(dmrp_mpi.__file__).parent
 MAY_IMPORT = {
-    "cli": {"study", "engine", "optimum", "protocol", "network"},
-    "study": {"engine", "optimum", "protocol", "network"},
-    "engine": {"protocol", "network"},
+    "cli": {"study", "engine", "planners", "optimum", "protocol", "network", "plugins", "launch"},
+    "study": {"engine", "planners", "optimum", "protocol", "network", "plugins", "launch"},
+    "engine": {"planners", "protocol", "network", "plugins", "launch"},
+    "planners": {"optimum", "network", "plugins"},
     "optimum": {"network"},
-    "protocol": set(),
+    "protocol": {"plugins"},
     "network": set(),
+    "plugins": set(),
+    "launch": set(),
 }
 
 

@@ -17,10 +17,10 @@ from functools import partial
 from types import ModuleType
 from typing import TYPE_CHECKING, NoReturn
 
-from dmrp_mpi.engine.mpi.environment import SplitJobError, launch
-from dmrp_mpi.engine.mpi.launcher import is_main_rank, limit_threads
 from dmrp_mpi.engine.simulate import with_engine
 from dmrp_mpi.errors import CheckError, InputError
+from dmrp_mpi.launch.environment import SplitJobError, launch
+from dmrp_mpi.launch.launcher import is_main_rank, limit_threads
 
 if TYPE_CHECKING:
     from argparse import Namespace

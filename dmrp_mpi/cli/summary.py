@@ -38,13 +38,13 @@ def _warn_of_unserved(job: Job, result: RunResult) -> None:
             len(result.unserved),
             result.nodes - 1 - len(job.dead),
             "living " if job.dead else "",
-            advice if result.algorithm == "ch" and not (job.brief.lossy or job.rule) else "",
+            advice if result.algorithm == "ch" and not (job.setup.lossy or job.rule) else "",
         )
 
 
 def _summary(job: Job, result: RunResult) -> str:
     network, settings = job.network, job.settings
-    is_the_papers = settings.recorded().keys() <= _MEASURES and not job.brief.lossy
+    is_the_papers = settings.recorded().keys() <= _MEASURES and not job.setup.lossy
     case = published(network) if is_the_papers else None
     paper = case.heuristic(result.algorithm, result.ack) if case else None
     moves, messages = str(result.moves), str(result.messages["total"])

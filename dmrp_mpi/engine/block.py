@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from dmrp_mpi.settings import Settings, Value
 
 
-class Brief(NamedTuple):
+class Setup(NamedTuple):
     """What every host must know of a run."""
 
     settings: Settings

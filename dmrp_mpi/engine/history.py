@@ -73,7 +73,7 @@ def _stops(job: Job, log: Logbook) -> Iterator[StopRecord]:
     ):
         answers, lengths, lost = next(replies), dict(next(tables)), next(losses)
         told = {sensor: count for sensor, count, _ in answers}
-        asked = {n for kind, n in lost if job.brief.tables or kind in (REQUEST, NUMBERNODES)}
+        asked = {n for kind, n in lost if job.setup.tables or kind in (REQUEST, NUMBERNODES)}
         yield StopRecord(
             mule,
             round,

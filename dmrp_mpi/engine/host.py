@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from dmrp_mpi.engine.block import Block, Brief
+from dmrp_mpi.engine.block import Block, Setup
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.protocol.messages import Envelope, Send, is_answer
 
@@ -25,10 +25,10 @@ class Host:
         self._record = record
         self._on_air: Callable[[Envelope, int], Parts] | None = None
 
-    def add_radio(self, block: Block, brief: Brief, for_mule: bool) -> None:
+    def add_radio(self, block: Block, setup: Setup, for_mule: bool) -> None:
         from dmrp_mpi.engine import radio
 
-        self._on_air = radio.Radio(block, brief, self.meter.attojoules, for_mule).carry
+        self._on_air = radio.Radio(block, setup, self.meter.attojoules, for_mule).carry
         self.send = self._transmit
 
     def deliver(self, envelope: Envelope) -> None:

@@ -7,13 +7,13 @@ from random import Random, SystemRandom
 from typing import Any
 from zlib import crc32
 
-from dmrp_mpi.engine.block import Brief
-from dmrp_mpi.engine.plugins import Algorithm, Rule, find_mule, make_mules, sensor_class
+from dmrp_mpi.engine.algorithms import Algorithm, Rule, find_mule, make_mules, sensor_class
+from dmrp_mpi.engine.block import Setup
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import PathLike, check_outputs
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.protocol.arguments import parameters_of, takes
-from dmrp_mpi.protocol.sensor_rule import SensorRule
+from dmrp_mpi.plugins.arguments import parameters_of, takes
+from dmrp_mpi.protocol.own.sensor_rule import SensorRule
 from dmrp_mpi.protocol.strategy import Strategy
 from dmrp_mpi.settings import Settings, Value
 
@@ -21,7 +21,7 @@ from dmrp_mpi.settings import Settings, Value
 @dataclass(frozen=True)
 class Job:
     network: Network
-    brief: Brief
+    setup: Setup
     strategies: list[Strategy]
     rule: type[SensorRule] | None
     dead: frozenset[int]
@@ -29,7 +29,7 @@ class Job:
 
     @property
     def settings(self) -> Settings:
-        return self.brief.settings
+        return self.setup.settings
 
     @property
     def has_own_report(self) -> bool:
@@ -79,8 +79,8 @@ def make_job(
     strategies = make_mules(algorithm, settings.mules or 1, for_mule)
     losses = settings.loss, settings.edge_loss, settings.dead, settings.dead_share, network.quality
     lossy = any(loss is not None for loss in losses)
-    brief = Brief(settings, bool(strategies[0].reads_tables), lossy, for_rule)
-    return Job(network.with_data() if rule else network, brief, strategies, rule, dead, trace)
+    setup = Setup(settings, bool(strategies[0].reads_tables), lossy, for_rule)
+    return Job(network.with_data() if rule else network, setup, strategies, rule, dead, trace)
 
 
 def draw_seed() -> int:

@@ -18,7 +18,7 @@ class World:
 
     def __init__(self, job: Job, put: Send, record: Send | None) -> None:
         block, meter = whole(job), Meter(job.settings.per_sensor)
-        self._sensors = SensorHost(block, job.brief, job.rule, meter, put, record)
+        self._sensors = SensorHost(block, job.setup, job.rule, meter, put, record)
         self._mules = MuleHost(job, block, meter, put, record)
         self._started = perf_counter()
 
@@ -40,7 +40,7 @@ class World:
 
 
 def run_locally(job: Job, record: Send | None) -> Outcome:
-    order = order_for(job.brief)
+    order = order_for(job.setup)
     world = World(job, order.put, record)
     try:
         world.start()

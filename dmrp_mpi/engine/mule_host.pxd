@@ -2,7 +2,7 @@ cimport cython
 
 from dmrp_mpi.engine.host cimport Host
 from dmrp_mpi.engine.logbook cimport Logbook
-from dmrp_mpi.protocol.fleet cimport Fleet
+from dmrp_mpi.engine.fleet cimport Fleet
 from dmrp_mpi.protocol.mule cimport Mule, deliver_to_mule
 
 cdef int LOST, NUMBERNODES, SERVE, TABLE

@@ -9,14 +9,14 @@ import numpy as np
 
 from dmrp_mpi.engine.audit import serving_stops
 from dmrp_mpi.engine.block import Block
+from dmrp_mpi.engine.fleet import Fleet
 from dmrp_mpi.engine.host import Host
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.logbook import Logbook
 from dmrp_mpi.engine.meter import Meter
-from dmrp_mpi.protocol.fleet import Fleet
 from dmrp_mpi.protocol.messages import LOST, NUMBERNODES, SERVE, TABLE, Envelope, Send
-from dmrp_mpi.protocol.mule import Depot, Mule, deliver_to_mule
-from dmrp_mpi.protocol.repeating_mule import RepeatingMule
+from dmrp_mpi.protocol.mule import Equipment, Mule, deliver_to_mule
+from dmrp_mpi.protocol.repeats.mule import RepeatingMule
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.radio import Parts
@@ -50,15 +50,15 @@ class MuleHost(Host):
         self, job: Job, whole: Block, meter: Meter, put: Send, record: Send | None
     ) -> None:
         Host.__init__(self, meter, put, record)
-        if job.brief.needs_radio:
-            self.add_radio(whole, job.brief, True)
+        if job.setup.needs_radio:
+            self.add_radio(whole, job.setup, True)
         network = job.network
         self.times = DecisionTimes()
-        self.log = Logbook(job.brief.lossy, job.brief.tables)
-        depot = Depot(network.base, job.settings, self.send, self.times, {}, {network.base})
-        kind = RepeatingMule if job.brief.lossy else Mule
+        self.log = Logbook(job.setup.lossy, job.setup.tables)
+        equipment = Equipment(network.base, job.settings, self.send, self.times, {}, {network.base})
+        kind = RepeatingMule if job.setup.lossy else Mule
         self.fleet = Fleet(
-            [kind(each, number, depot) for number, each in enumerate(job.strategies)]
+            [kind(each, number, equipment) for number, each in enumerate(job.strategies)]
         )
         self._job = job
         self._latest_stops = [0] * len(job.strategies)
@@ -88,7 +88,7 @@ class MuleHost(Host):
         stop = self._latest_stops[mule.number]
         if lost is not None:
             self.log.lost.add(stop, lost[0] - LOST, lost[2])
-        if arrived is not None and arrived[0] == SERVE and self._job.brief.lossy:
+        if arrived is not None and arrived[0] == SERVE and self._job.setup.lossy:
             assert self.log.reached is not None
             self.log.reached.add(stop, SERVE, arrived[2])
         return parts

@@ -3,7 +3,7 @@
 from random import Random
 from typing import Any
 
-from dmrp_mpi.engine.block import Brief
+from dmrp_mpi.engine.block import Setup
 from dmrp_mpi.protocol.messages import LOST, MULE, NUMBERNODES, Envelope, is_answer
 
 # About 0.5 to 1.5 times the mean. Eight values, so that one random byte gives one fair delay.
@@ -83,8 +83,8 @@ class RandomDelays:
 Order = InOrder | RandomDelays
 
 
-def order_for(brief: Brief, rank: int | None = None) -> Order:
-    settings = brief.settings
+def order_for(setup: Setup, rank: int | None = None) -> Order:
+    settings = setup.settings
     if settings.ack:
         return InOrder()
     seed = f"delays {settings.seed}" if rank is None else f"delays {settings.seed} {rank}"

@@ -73,14 +73,14 @@ def result_of(job: Job, outcome: Outcome) -> RunResult:
 def _counted_fields(job: Job, meter: Meter) -> dict[str, Any]:
     arrived, lost = meter.counts[:LOST], meter.counts[LOST:]
     sent = [a + b for a, b in zip(arrived, lost, strict=True)]
-    used = {TABLE: job.brief.tables, CUSTOM: bool(sent[CUSTOM])}
+    used = {TABLE: job.setup.tables, CUSTOM: bool(sent[CUSTOM])}
 
     def by_kind(counts: list[int]) -> dict[str, int]:
         named = {name: counts[kind] for kind, name in enumerate(KINDS) if used.get(kind, True)}
         return {"total": sum(counts), **named}
 
     fields: dict[str, Any] = {"messages": by_kind(sent), "payload_bytes": payload_of(meter)}
-    if job.brief.lossy:
+    if job.setup.lossy:
         fields["lost"] = by_kind(lost)
     if job.settings.per_sensor:
         nodes = range(job.network.nodes)

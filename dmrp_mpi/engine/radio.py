@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from random import Random
 
-from dmrp_mpi.engine.block import Block, Brief
+from dmrp_mpi.engine.block import Block, Setup
 from dmrp_mpi.engine.energy import Batteries
 from dmrp_mpi.protocol.messages import (
     CUSTOM,
@@ -32,10 +32,10 @@ _GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9,
 class Radio:
     """The mule's, over the whole network; or that of the sensors in one block."""
 
-    def __init__(self, block: Block, brief: Brief, spent: Counter[int], for_mule: bool) -> None:
-        settings = brief.settings
+    def __init__(self, block: Block, setup: Setup, spent: Counter[int], for_mule: bool) -> None:
+        settings = setup.settings
         self._for_mule = for_mule
-        self._lossy = brief.lossy
+        self._lossy = setup.lossy
         self._offsets, self._targets = block.offsets, block.targets
         self._rows = {node: row for row, node in enumerate(block.nodes)} if block.border else None
         self._dead = block.dead
@@ -51,7 +51,7 @@ class Radio:
         if for_mule:
             kinds, ways = [SERVE, SERVE_ACK, REQUEST, NUMBERNODES, TABLE], len(block.nodes)
         self._first_slot = [ways * kinds.index(k) if k in kinds else 0 for k in range(LOST)]
-        self._sent_before = array("I", [0]) * (ways * len(kinds) if brief.lossy else 0)
+        self._sent_before = array("I", [0]) * (ways * len(kinds) if setup.lossy else 0)
 
     def carry(self, envelope: Envelope, place: int) -> Parts:
         """`place` is the node at the asker's end."""

@@ -5,10 +5,10 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 
+from dmrp_mpi.engine.algorithms import BUILT_IN, Algorithm, Rule, find_mule, sensor_class
 from dmrp_mpi.engine.job import Job, make_job, taken_by
 from dmrp_mpi.engine.local import World
 from dmrp_mpi.engine.outcome import Outcome, result_of
-from dmrp_mpi.engine.plugins import BUILT_IN, Algorithm, Rule, find_mule, sensor_class
 from dmrp_mpi.engine.trace import TraceReader, describe, reading
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.protocol.messages import LOST, Envelope, Message, envelope_of, is_answer, messages_in
@@ -142,4 +142,4 @@ def _job_of(trace: TraceReader, algorithm: Algorithm | None, sensor: Rule | None
     )
     settings = recorded._replace(parameters=tuple(taken.items()))
     job = make_job(trace.network, settings, algorithm=algorithm, sensor=sensor)
-    return replace(job, brief=job.brief._replace(settings=recorded))
+    return replace(job, setup=job.setup._replace(settings=recorded))

@@ -3,34 +3,34 @@
 import gc
 from typing import TYPE_CHECKING, Any
 
-from dmrp_mpi.engine.block import Block, Brief
+from dmrp_mpi.engine.block import Block, Setup
 from dmrp_mpi.engine.host import Host
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.protocol.messages import Envelope, Send
 from dmrp_mpi.protocol.sensor import Sensor, Sensors, TableSensor, deliver_to_sensors
 
 if TYPE_CHECKING:
-    from dmrp_mpi.protocol.sensor_rule import SensorRule
+    from dmrp_mpi.protocol.own.sensor_rule import SensorRule
 
 
 class SensorHost(Host):
     def __init__(
         self,
         block: Block,
-        brief: Brief,
+        setup: Setup,
         rule: "type[SensorRule] | None",
         meter: Meter,
         put: Send,
         record: Send | None,
     ) -> None:
         Host.__init__(self, meter, put, record)
-        if brief.needs_radio:
-            self.add_radio(block, brief, False)
+        if setup.needs_radio:
+            self.add_radio(block, setup, False)
         # Nothing built here is garbage, and the collector would scan it again and again.
         collecting = gc.isenabled()
         gc.disable()
         try:
-            self._each = _sensors(block, brief, rule)
+            self._each = _sensors(block, setup, rule)
         finally:
             if collecting:
                 gc.enable()
@@ -47,21 +47,21 @@ class SensorHost(Host):
         return [sensor.node for sensor in self._each if not (sensor.covered or sensor.dominator)]
 
 
-def _sensors(block: Block, brief: Brief, rule: "type[SensorRule] | None") -> list[Sensor]:
-    settings, base = brief.settings, block.base
+def _sensors(block: Block, setup: Setup, rule: "type[SensorRule] | None") -> list[Sensor]:
+    settings, base = setup.settings, block.base
     places = zip(block.nodes, _tables(block), strict=True)
     if rule is not None:
         from dmrp_mpi.engine.rules import ruled_sensors
 
-        return ruled_sensors(places, block, brief, rule)
-    if brief.lossy and not brief.tables:
-        from dmrp_mpi.protocol import repeats
+        return ruled_sensors(places, block, setup, rule)
+    if setup.lossy and not setup.tables:
+        from dmrp_mpi.protocol.repeats import sensor as repeats
 
         ack, retries = settings.ack, settings.repeats
         return [
             repeats.RepeatingSensor(node, near, node == base, ack, retries) for node, near in places
         ]
-    kind, ack = TableSensor if brief.tables else Sensor, settings.ack
+    kind, ack = TableSensor if setup.tables else Sensor, settings.ack
     return [kind(node, near, node == base, ack) for node, near in places]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, TypeVar
 
-from dmrp_mpi.engine.mpi.launcher import world
+from dmrp_mpi.launch.launcher import world
 
 if TYPE_CHECKING:
     from mpi4py import MPI

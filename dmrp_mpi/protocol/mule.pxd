@@ -1,6 +1,6 @@
 cimport cython
 
-from dmrp_mpi.protocol.referee cimport Referee
+from dmrp_mpi.protocol.own.referee cimport Referee
 
 cdef int LOST, MOVE, MULE, NUMBERNODES, REQUEST, SERVE, SERVE_ACK, TABLE
 

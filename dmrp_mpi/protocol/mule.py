@@ -16,7 +16,7 @@ from dmrp_mpi.protocol.messages import (
     Envelope,
     Send,
 )
-from dmrp_mpi.protocol.referee import Referee
+from dmrp_mpi.protocol.own.referee import Referee
 from dmrp_mpi.protocol.strategy import Stop, Strategy
 from dmrp_mpi.settings import Settings
 
@@ -28,7 +28,7 @@ class Stopwatch(Protocol):
     def stop(self) -> None: ...
 
 
-class Depot(NamedTuple):
+class Equipment(NamedTuple):
     """What every mule of a run sets out with."""
 
     base: int
@@ -48,8 +48,8 @@ class Mule:
 
     stop: Stop
 
-    def __init__(self, strategy: Strategy, number: int, depot: Depot) -> None:
-        base, settings, self._send, self._stopwatch, shared, heard = depot
+    def __init__(self, strategy: Strategy, number: int, equipment: Equipment) -> None:
+        base, settings, self._send, self._stopwatch, shared, heard = equipment
         assert settings.max_moves is not None
         self.number = number
         self.route = [base]

@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 from dmrp_mpi.errors import StrategyError
-from dmrp_mpi.protocol.arguments import KeepsArguments
+from dmrp_mpi.plugins.arguments import KeepsArguments
 
 
 @dataclass(frozen=True, eq=False)

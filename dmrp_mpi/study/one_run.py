@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from dmrp_mpi.engine.job import Job
     from dmrp_mpi.engine.outcome import Engine, Outcome
     from dmrp_mpi.network.loading import NetworkLike
-    from dmrp_mpi.protocol.sensor_rule import SensorRule
+    from dmrp_mpi.protocol.own.sensor_rule import SensorRule
     from dmrp_mpi.protocol.strategy import Strategy
     from dmrp_mpi.results import RunResult
 
@@ -53,7 +53,7 @@ def simulate(
         return conclude(job, *carry_out(job, engine), plot, colour)
 
     if isinstance(sensor, type):
-        from dmrp_mpi.engine.importing import offer
+        from dmrp_mpi.plugins.importing import offer
 
         offer(sensor)
     return with_engine(work, comm)

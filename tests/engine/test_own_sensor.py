@@ -9,8 +9,8 @@ from jobs import TESTS
 from support import dmrp
 
 from dmrp_mpi import InputError, Network, SensorRule, StrategyError, replay, simulate
+from dmrp_mpi.protocol.own.sensor_rule import Me
 from dmrp_mpi.protocol.sensor import Sensor
-from dmrp_mpi.protocol.sensor_rule import Me
 
 
 @pytest.mark.parametrize("radio", [{}, {"loss": 0.3, "dead_share": 0.05, "energy": "cc2420"}])

@@ -82,7 +82,7 @@ def test_a_slow_rank_is_waited_for():
 
 def test_while_mpi_starts_a_full_head_count_spares_the_costly_look():
     done = job(
-        "from dmrp_mpi.engine.mpi import departures",
+        "from dmrp_mpi.launch import departures",
         "departures._TURNS_TO_A_LOOK = 1000",
         "departures.Watch.look = lambda watch: None if watch._comm else 'looked'",
         "if rank == 1: time.sleep(3)",
@@ -93,7 +93,7 @@ def test_while_mpi_starts_a_full_head_count_spares_the_costly_look():
 
 def test_a_head_count_that_misleads_only_delays_the_end():
     done = job(
-        "from dmrp_mpi.engine.mpi import departures",
+        "from dmrp_mpi.launch import departures",
         "departures.Watch.counts_all = lambda watch: not watch._suspected",
         "if rank == 1: sys.exit()",
         RAN,
@@ -106,7 +106,7 @@ def test_a_head_count_that_misleads_only_delays_the_end():
 def test_a_long_wait_for_ranks_out_of_sight_is_hinted_at_once(first):
     done = job(
         first,
-        "from dmrp_mpi.engine.mpi import departures",
+        "from dmrp_mpi.launch import departures",
         "departures._SECONDS_BEFORE_A_HINT, departures.processes.ancestors = 0, tuple",
         f"if rank: time.sleep({LONGER_THAN_THE_WATCH_NEEDS})",
         RAN,

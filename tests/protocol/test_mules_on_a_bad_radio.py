@@ -6,9 +6,9 @@ from model import networks
 
 from dmrp_mpi import Network, Strategy, generate, simulate
 from dmrp_mpi.protocol.scout import Scout
-from dmrp_mpi.protocol.scout_goals import next_goal
-from dmrp_mpi.protocol.scout_map import Map
-from dmrp_mpi.protocol.scout_silence import Silences
+from dmrp_mpi.protocol.scout.goals import next_goal
+from dmrp_mpi.protocol.scout.map import Map
+from dmrp_mpi.protocol.scout.silence import Silences
 
 MULES = ["num", "ch", "ch-complete", "scout"]
 FIELDS = [(300, 15), (300, 25), (600, 20), (1000, 15)]

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import dmrp_mpi
-from dmrp_mpi.study.sweeps.source_hash import source_hash
+from dmrp_mpi.plugins.source_hash import source_hash
 
 MULE = """
 from dmrp_mpi import Strategy

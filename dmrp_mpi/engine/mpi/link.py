@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from mpi4py import MPI
 
-from dmrp_mpi.engine.mpi.departures import Watch
-from dmrp_mpi.engine.mpi.failure import abort
+from dmrp_mpi.launch.departures import Watch
+from dmrp_mpi.launch.failure import abort
 
 # TRAFFIC is packed radio messages. The rest is the simulator's own, pickled and never counted.
 TRAFFIC, BLOCK, POLL, REPORT, TRACE, END = range(6)

@@ -47,7 +47,7 @@ class _MuleRank:
         entire = whole(job)
         prints_aside = sys.stdout is sys.stderr
         for rank, block in zip(self._hosts, blocks_of(job.network, entire, ranks), strict=True):
-            link.send(rank, BLOCK, Assignment(block, job.brief, singly, traced, prints_aside))
+            link.send(rank, BLOCK, Assignment(block, job.setup, singly, traced, prints_aside))
         self._rank_of = ranks.data.__getitem__
         self._post = Post(link, singly)
         self._spool = Spool() if traced else None

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from mpi4py import MPI
 
-from dmrp_mpi.engine.block import Block, Brief
+from dmrp_mpi.engine.block import Block, Setup
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.engine.mpi.link import BLOCK, END, POLL, REPORT, TRACE, TRAFFIC, Link
 from dmrp_mpi.engine.mpi.post import Post, ranks_of, split
@@ -20,7 +20,7 @@ from dmrp_mpi.protocol.messages import LOST, SERVED_ACK, Envelope, is_for_mule
 
 class Assignment(NamedTuple):
     block: Block
-    brief: Brief
+    setup: Setup
     singly: bool
     traced: bool
     # Whether what users' code prints goes to standard error, as it then does on rank 0.
@@ -58,19 +58,19 @@ class _SensorRank:
     """After its sensor rule has failed it delivers nothing, but still takes in what comes."""
 
     def __init__(self, link: Link, assignment: Assignment, spool: Spool | None) -> None:
-        block, brief, singly, _, _ = assignment
+        block, setup, singly, _, _ = assignment
         self._link = link
         self._spool = spool
         self._post = Post(link, singly)
         self._border = block.border
         # A sensor alone on its rank needs no model of delay: it has the real thing.
-        self._order = InOrder() if singly else order_for(brief, link.rank)
+        self._order = InOrder() if singly else order_for(setup, link.rank)
         self._host: SensorHost | None = None
         self._failure: str | None = None
-        meter, record = Meter(brief.settings.per_sensor), self._record if spool else None
+        meter, record = Meter(setup.settings.per_sensor), self._record if spool else None
         try:
-            rule = brief.settings.sensor and _find_rule(brief.settings.sensor)
-            self._host = SensorHost(block, brief, rule or None, meter, self._put, record)
+            rule = setup.settings.sensor and _find_rule(setup.settings.sensor)
+            self._host = SensorHost(block, setup, rule or None, meter, self._put, record)
         except InputError as error:
             self._failure = f"rank {link.rank} on {MPI.Get_processor_name()}: {error}"
         self._last_delivery = perf_counter()
@@ -133,6 +133,6 @@ class _SensorRank:
 
 
 def _find_rule(name: str) -> Any:
-    from dmrp_mpi.engine.importing import find_offered
+    from dmrp_mpi.plugins.importing import find_offered
 
     return find_offered(name)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 from mpi4py import MPI
 
-from dmrp_mpi.engine.mpi.failure import aborting_on_failure
 from dmrp_mpi.engine.mpi.link import END, Link
 from dmrp_mpi.engine.mpi.sensor_rank import host_sensors
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.launch.failure import aborting_on_failure
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.outcome import Engine

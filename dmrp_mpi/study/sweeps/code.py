@@ -13,12 +13,12 @@ from functools import cached_property, lru_cache
 from types import CodeType
 from typing import Any
 
-from dmrp_mpi.engine.plugins import find_mule, sensor_class
+from dmrp_mpi.engine.algorithms import find_mule, sensor_class
 from dmrp_mpi.errors import InputError, StrategyError
-from dmrp_mpi.protocol.arguments import parameters_of
-from dmrp_mpi.protocol.faults import describe_exception
+from dmrp_mpi.plugins.arguments import parameters_of
+from dmrp_mpi.plugins.faults import describe_exception
+from dmrp_mpi.plugins.source_hash import is_found_by_name, source_hash
 from dmrp_mpi.settings import Value, name_of
-from dmrp_mpi.study.sweeps.source_hash import is_found_by_name, source_hash
 
 
 @dataclass(eq=False)

@@ -7,7 +7,6 @@ from contextlib import closing
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from dmrp_mpi import __version__
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.files import PathLike, check_outputs
 from dmrp_mpi.study.sweeps.ledger import Ledger
@@ -18,6 +17,7 @@ from dmrp_mpi.study.sweeps.runners import Runner
 from dmrp_mpi.study.sweeps.runs_file import Store, open_store, optima_beside
 from dmrp_mpi.study.sweeps.summary import is_one_network, points, summarise
 from dmrp_mpi.study.sweeps.tasks import Failure, Run, Solve, Stamp, Task
+from dmrp_mpi.version import __version__
 
 _log = logging.getLogger(__name__)
 _FAILURES_SHOWN = 10

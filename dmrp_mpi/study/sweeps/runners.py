@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
-from dmrp_mpi.engine.mpi.launcher import world
 from dmrp_mpi.engine.simulate import with_engine
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.launch.launcher import world
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -67,8 +67,8 @@ def with_runner(
 def _dealt_to_ranks(work: Callable[[Runner], T], comm: "MPI.Intracomm") -> T:
     from mpi4py.futures import MPICommExecutor
 
-    from dmrp_mpi.engine.mpi.failure import aborting_on_failure
     from dmrp_mpi.engine.mpi.session import meet
+    from dmrp_mpi.launch.failure import aborting_on_failure
 
     ending: T | InputError | None = None
     with aborting_on_failure():

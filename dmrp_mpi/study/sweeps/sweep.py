@@ -67,7 +67,7 @@ def sweep(
 
 def _offer_sensors(given: Any) -> None:
     """The ranks that host sensors find the rule by its name."""
-    from dmrp_mpi.engine.importing import offer
+    from dmrp_mpi.plugins.importing import offer
 
     for rule in given if isinstance(given, Sequence) else [given]:
         if isinstance(rule, type):

@@ -17,7 +17,7 @@ from dmrp_mpi.engine.local import run_locally
 from dmrp_mpi.engine.simulate import run_job
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.protocol.faults import describe_exception
+from dmrp_mpi.plugins.faults import describe_exception
 from dmrp_mpi.results import RunResult, SolveResult
 from dmrp_mpi.study.sweeps.cases import Case
 from dmrp_mpi.study.sweeps.figures import Figures

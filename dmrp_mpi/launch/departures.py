@@ -15,8 +15,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import TYPE_CHECKING
 
-from dmrp_mpi.engine.mpi import processes
-from dmrp_mpi.engine.mpi.environment import Launch, launch, number
+from dmrp_mpi.launch import processes
+from dmrp_mpi.launch.environment import Launch, launch, number
 
 if TYPE_CHECKING:
     from mpi4py import MPI

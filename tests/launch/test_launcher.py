@@ -6,7 +6,7 @@ import sys
 import pytest
 from support import dmrp
 
-from dmrp_mpi.engine.mpi.environment import launch
+from dmrp_mpi.launch.environment import launch
 
 NO_LIBRARY = {"MPI4PY_LIBMPI": "no-such-library.so"}
 # As Slurm 22.05 sets them for `srun -n 3 --pty`, and what its --mpi=pmi2 adds.
@@ -62,7 +62,7 @@ def test_what_counts_as_a_launcher(monkeypatch, variables, expected):
     ids=["typed", "detached", "as the task", "from a wrapper", "in a batch job"],
 )
 def test_only_what_slurms_task_is_tells_a_shell_from_a_step(flags, line, size):
-    code = "from dmrp_mpi.engine.mpi.environment import launch; print(launch() and launch().size)"
+    code = "from dmrp_mpi.launch.environment import launch; print(launch() and launch().size)"
     command = shlex.join([sys.executable, "-c", code])
     line = "export SLURM_TASK_PID=$$; " + line.format(command, quoted=shlex.quote(command))
     done = subprocess.run(

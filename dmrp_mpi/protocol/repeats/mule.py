@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from dmrp_mpi.protocol.messages import MULE, NUMBERNODES, REQUEST, SERVE
-from dmrp_mpi.protocol.mule import Depot, Mule
-from dmrp_mpi.protocol.repeats import worth_repeating
+from dmrp_mpi.protocol.mule import Equipment, Mule
+from dmrp_mpi.protocol.repeats.sensor import worth_repeating
 from dmrp_mpi.protocol.strategy import Strategy
 
 
 class RepeatingMule(Mule):
-    def __init__(self, strategy: Strategy, number: int, depot: Depot) -> None:
-        Mule.__init__(self, strategy, number, depot)
-        self._retries = depot.settings.repeats
+    def __init__(self, strategy: Strategy, number: int, equipment: Equipment) -> None:
+        Mule.__init__(self, strategy, number, equipment)
+        self._retries = equipment.settings.repeats
         self._losses: dict[int, int] = {}
         # How often a table-reading mule has asked again in this turn; -1 outside its turn.
         self._asked_again = -1

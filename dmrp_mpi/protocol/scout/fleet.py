@@ -5,8 +5,8 @@ from functools import partial
 from math import inf
 from typing import NamedTuple
 
-from dmrp_mpi.protocol.scout_goals import worths_of
-from dmrp_mpi.protocol.scout_map import Map, Place
+from dmrp_mpi.protocol.scout.goals import worths_of
+from dmrp_mpi.protocol.scout.map import Map, Place
 
 # A goal's worth grows as this power of its distance from each of the nearest other mules' goals.
 _REPULSION = 3

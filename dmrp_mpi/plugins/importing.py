@@ -8,7 +8,7 @@ from types import ModuleType
 from weakref import WeakValueDictionary
 
 from dmrp_mpi.errors import InputError, StrategyError
-from dmrp_mpi.protocol.faults import describe_exception
+from dmrp_mpi.plugins.faults import describe_exception
 from dmrp_mpi.settings import name_of
 
 _offered: WeakValueDictionary[str, type] = WeakValueDictionary()

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from dmrp_mpi.errors import StrategyError
-from dmrp_mpi.protocol.faults import describe_exception, is_whole, named_neighbours
+from dmrp_mpi.plugins.faults import describe_exception, is_whole, named_neighbours
 from dmrp_mpi.protocol.messages import CUSTOM, MULE, TABLE, Send
-from dmrp_mpi.protocol.repeats import RepeatingSensor
-from dmrp_mpi.protocol.sensor_rule import LARGEST_VALUE, Me, SensorRule
+from dmrp_mpi.protocol.own.sensor_rule import LARGEST_VALUE, Me, SensorRule
+from dmrp_mpi.protocol.repeats.sensor import RepeatingSensor
 from dmrp_mpi.settings import MAX_SENDS, Settings
 
 

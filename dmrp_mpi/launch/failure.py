@@ -11,8 +11,8 @@ from functools import cache, partial
 from types import TracebackType
 from typing import NoReturn
 
-from dmrp_mpi.engine.mpi.departures import mark_as_left
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.launch.departures import mark_as_left
 
 
 @contextmanager

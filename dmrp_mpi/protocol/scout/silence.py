@@ -7,7 +7,7 @@ in *askings*: a `serve` with all its retries.
 
 from collections import Counter
 
-from dmrp_mpi.protocol.scout_map import Map, Place
+from dmrp_mpi.protocol.scout.map import Map, Place
 from dmrp_mpi.protocol.strategy import Stop
 
 _LEAST_PATIENCE = 8

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dmrp_mpi.errors import StrategyError
-from dmrp_mpi.protocol.faults import describe_exception, is_whole, named_neighbour, named_neighbours
+from dmrp_mpi.plugins.faults import describe_exception, is_whole, named_neighbour, named_neighbours
 from dmrp_mpi.protocol.strategy import Stop, Strategy
 
 _MOST_ASKED_AGAIN = 1000

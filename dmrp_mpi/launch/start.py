@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from dmrp_mpi.engine.mpi.departures import watched_from_outside
-from dmrp_mpi.engine.mpi.environment import Launch, SplitJobError, inherited_prefixes, number
-from dmrp_mpi.engine.mpi.failure import guard_rank
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.launch.departures import watched_from_outside
+from dmrp_mpi.launch.environment import Launch, SplitJobError, inherited_prefixes, number
+from dmrp_mpi.launch.failure import guard_rank
 
 if TYPE_CHECKING:
     from mpi4py import MPI

@@ -1,6 +1,6 @@
 cimport cython
 
-from dmrp_mpi.protocol.scout_map cimport Map, Place
+from dmrp_mpi.protocol.scout.map cimport Map, Place
 
 cdef double _WEIGHT_PER_HOP
 cdef int _SERVERS_SAMPLED

@@ -4,7 +4,7 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
-from dmrp_mpi.engine.mpi.environment import launch
+from dmrp_mpi.launch.environment import launch
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -26,7 +26,7 @@ def limit_threads() -> None:
 def prepare_rank() -> None:
     """Before numpy reads its thread limit, and before a script can fail on one rank alone."""
     if started := launch():
-        from dmrp_mpi.engine.mpi.failure import guard_rank
+        from dmrp_mpi.launch.failure import guard_rank
 
         limit_threads()
         guard_rank(started.rank)
@@ -38,7 +38,7 @@ def world() -> "MPI.Intracomm | None":
     if started is None:
         return _world_of_caller()
     limit_threads()
-    from dmrp_mpi.engine.mpi.start import start_mpi
+    from dmrp_mpi.launch.start import start_mpi
 
     return start_mpi(started)
 

@@ -5,12 +5,12 @@ import logging
 from collections.abc import Mapping
 from weakref import WeakValueDictionary
 
-from dmrp_mpi.engine.importing import find, is_importable
 from dmrp_mpi.errors import InputError, StrategyError
+from dmrp_mpi.plugins.faults import describe_exception
+from dmrp_mpi.plugins.importing import find, is_importable
 from dmrp_mpi.protocol.algorithms import AlgCH, AlgNUM, CompleteCH
-from dmrp_mpi.protocol.faults import describe_exception
+from dmrp_mpi.protocol.own.sensor_rule import SensorRule
 from dmrp_mpi.protocol.scout import Scout
-from dmrp_mpi.protocol.sensor_rule import SensorRule
 from dmrp_mpi.protocol.strategy import Strategy
 from dmrp_mpi.settings import Value
 

@@ -8,7 +8,7 @@ rehearses the rest of the walk on its map.
 from collections.abc import Callable
 from math import fsum
 
-from dmrp_mpi.protocol.scout_map import Map, Place
+from dmrp_mpi.protocol.scout.map import Map, Place
 
 # A sensor weighs this much more for each hop from the base: near ones can wait for the way home.
 _WEIGHT_PER_HOP = 3.0

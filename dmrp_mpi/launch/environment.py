@@ -4,8 +4,8 @@ import os
 import sys
 from typing import NamedTuple
 
-from dmrp_mpi.engine.mpi import processes
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.launch import processes
 
 # The variables that hold the rank and the size. An mpiexec inside Slurm sets its own over those of
 # the srun that carried it there, so Slurm's come after. Where no size is given, MPI is asked.

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from dmrp_mpi.protocol.scout_fleet import Errands
-from dmrp_mpi.protocol.scout_goals import next_goal
-from dmrp_mpi.protocol.scout_map import Map, Place
-from dmrp_mpi.protocol.scout_silence import Roll, Silences
+from dmrp_mpi.protocol.scout.fleet import Errands
+from dmrp_mpi.protocol.scout.goals import next_goal
+from dmrp_mpi.protocol.scout.map import Map, Place
+from dmrp_mpi.protocol.scout.silence import Roll, Silences
 from dmrp_mpi.protocol.strategy import Stop, Strategy
 
 

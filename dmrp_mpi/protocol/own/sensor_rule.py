@@ -7,7 +7,7 @@ from random import Random
 from typing import Any
 
 from dmrp_mpi.errors import StrategyError
-from dmrp_mpi.protocol.faults import is_whole, named_neighbour
+from dmrp_mpi.plugins.faults import is_whole, named_neighbour
 
 # A value travels in four bytes.
 LARGEST_VALUE = 2**31 - 1

@@ -1,0 +1,1 @@
+"""Launchers, their environment, and ending a job. Nothing here knows of mules."""

@@ -1,0 +1,1 @@
+"""Users' code: finding it, its arguments, its version and its faults."""

@@ -1,0 +1,1 @@
+"""Users' own mules and sensors, held to the rules of the protocol."""

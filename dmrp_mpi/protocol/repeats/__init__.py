@@ -1,0 +1,1 @@
+"""What a radio that loses adds: asking again, and giving up."""

@@ -1,0 +1,3 @@
+"""The release. It has a file of its own, so that any module may import it."""
+
+__version__ = "1.1.0"
