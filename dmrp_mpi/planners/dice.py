@@ -1,0 +1,23 @@
+"""Random numbers for the searches: SplitMix64, which is the same plain and compiled."""
+
+_64_BITS = 2**64 - 1
+_GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
+
+
+class Dice:
+    def __init__(self, seed: int) -> None:
+        self._state = seed % 2**64
+
+    def below(self, limit: int) -> int:
+        """A whole number from 0 up to `limit`, which is less than 2**31."""
+        return (self._bits() >> 32) * limit >> 32
+
+    def fraction(self) -> float:
+        """From 0 up to 1."""
+        return (self._bits() >> 11) / 9007199254740992.0
+
+    def _bits(self) -> int:
+        bits = self._state = (self._state + _GOLDEN) & _64_BITS
+        bits = (bits ^ bits >> 30) * _FIRST_FACTOR & _64_BITS
+        bits = (bits ^ bits >> 27) * _SECOND_FACTOR & _64_BITS
+        return bits ^ bits >> 31
