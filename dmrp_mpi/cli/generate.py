@@ -1,9 +1,9 @@
-"""Make a seeded, connected field of sensors, as a CSV that carries its range."""
+"""Make a seeded field of sensors, by mean degree or by size, as a CSV that carries its range."""
 
 import argparse
 import json
 
-from dmrp_mpi.cli.options import add_json, positive_number, whole_number
+from dmrp_mpi.cli.options import add_base_at, add_json, positive_number, radio_range, whole_number
 from dmrp_mpi.cli.output import labelled, network_row
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.vocabulary import LAYOUTS
@@ -16,10 +16,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--degree",
         type=positive_number,
-        required=True,
         metavar="D",
-        help="mean number of neighbours",
+        help="mean number of neighbours; the field is then connected",
     )
+    parser.add_argument(
+        "--side",
+        type=positive_number,
+        metavar="L",
+        help="instead of --degree, draw the nodes in a square of this side, connected or not",
+    )
+    parser.add_argument(
+        "--range", type=radio_range, metavar="R|auto", help="with --side, the radio range"
+    )
+    add_base_at(parser)
     parser.add_argument(
         "--layout",
         choices=LAYOUTS,
@@ -45,15 +54,19 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.out.lower().endswith((".gz", ".bz2", ".xz", ".zip")):
         raise InputError(f"cannot write {arguments.out}: the file is a plain CSV, so name it .csv")
     check_outputs(arguments.out)
-    network = generate(
-        arguments.nodes, arguments.degree, layout=arguments.layout, seed=arguments.seed
-    )
+    keywords = ("degree", "side", "range", "base_at", "layout", "seed")
+    network = generate(arguments.nodes, **{name: getattr(arguments, name) for name in keywords})
     write_csv(network, arguments.out)
     degree = 2 * network.edges / network.nodes
+    sized = {"side": arguments.side, "pieces": network.pieces} if arguments.side else {}
     if arguments.json:
-        asked = {name: getattr(arguments, name) for name in ("layout", "seed", "out")}
+        asked = {name: getattr(arguments, name) for name in ("layout", "seed", "out")} | sized
         print(json.dumps({"format": FORMAT, **network_fields(network), "degree": degree, **asked}))
     else:
-        rows = [network_row(network), ("mean degree", f"{degree:.2f}"), ("file", arguments.out)]
-        print(labelled(rows))
+        rows = [
+            network_row(network),
+            ("mean degree", f"{degree:.2f}"),
+        ]
+        rows += [(name, f"{value:.15g}") for name, value in sized.items()]
+        print(labelled([*rows, ("file", arguments.out)]))
     return 0

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
@@ -31,21 +32,52 @@ def positive_number(text: str) -> float:
     return number
 
 
-def _range(text: str) -> float | Literal["auto"]:
+def radio_range(text: str) -> float | Literal["auto"]:
     return "auto" if text.lower() == "auto" else positive_number(text)
 
 
+class _Ranges(argparse.Action):
+    """One range, or a list of them. Words after the last range are networks: `--range 9 a.csv`."""
+
+    def __call__(self, parser: Any, namespace: Any, words: Any, option: str | None = None) -> None:
+        ranges = []
+        for word in words:
+            try:
+                ranges.append(radio_range(word))
+            except argparse.ArgumentTypeError as error:
+                if not ranges or re.fullmatch(r"[-+.\d]+", word):
+                    raise argparse.ArgumentError(self, str(error)) from None
+                break
+        namespace.range = ranges if ranges[1:] else ranges[0]
+        namespace.instance = [*(namespace.instance or ()), *words[len(ranges) :]]
+
+
+def add_base_at(parser: argparse.ArgumentParser, group: Any = None, **how: Any) -> None:
+    """`how` holds more keywords of `add_argument`."""
+    # Before Python 3.14, argparse would take the -5,3 of `--base-at -5,3` for an option.
+    vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
+    (group or parser).add_argument(
+        "--base-at",
+        metavar="centre|corner|X,Y",
+        help="with --side, where the base is (default: drawn like any other node)",
+        **how,
+    )
+
+
 def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None:
+    """With `many`, the networks, `--range` and `--min-pdr` each take a list."""
     parser.add_argument(
         "instance",
         metavar="INSTANCE",
         nargs="*" if many else None,
+        action="extend" if many else "store",
         help="a network's name (see the `instances` command) or a file",
     )
     reading = parser.add_argument_group("reading the network")
+    ranges: dict[str, Any] = {"nargs": "+", "action": _Ranges} if many else {"type": radio_range}
     reading.add_argument(
         "--range",
-        type=_range,
+        **ranges,
         metavar="R|auto",
         help="radio range; `auto` is the smallest that connects the network",
     )
@@ -85,6 +117,7 @@ def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None
     flag = partial(reading.add_argument, action="store_true", default=None)
     flag("--skip-unplaced", help="drop the rows that have no position")
     flag("--skip-unreachable", help="keep only the nodes that the base can reach")
+    flag("--allow-pieces", help="take a network that is not connected as it is")
     flag("--3d", dest="three_d", help="count z in distances")
     reading.add_argument(
         "--links",
@@ -106,10 +139,12 @@ def reading_of(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in typed.items() if value is not None}
 
 
-def load_instance(instance: str, arguments: argparse.Namespace) -> "Network":
-    from dmrp_mpi.network.loading import load
+def load_instance(
+    instance: str, arguments: argparse.Namespace, *, for_planner: bool = False
+) -> "Network":
+    from dmrp_mpi.network.loading import as_network
 
-    return load(instance, **reading_of(arguments))
+    return as_network(instance, for_planner=for_planner, **reading_of(arguments))
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -11,6 +11,7 @@ Table = tuple[NDArray[np.int64], NDArray[np.int32]]  # `Network.offsets` and `Ne
 # From here up, scipy's counting sort repays the time that its import takes.
 _MANY_PAIRS = 1_500_000
 _SIZES_SHOWN = 10
+PIECES_HINT = "--allow-pieces lets a mule run on it as it is"
 
 
 class PiecesError(InputError):

@@ -22,11 +22,14 @@ class Linking:
     range: float | Literal["auto"] | None = None
     skip_unreachable: bool = False
     links: Links | None = None
+    allow_pieces: bool = False
 
 
 def build(sites: Sites, name: str, linking: Linking) -> Network:
     """Notes and warnings are added to `sites`."""
     reading: dict[str, Any] = {}
+    if linking.allow_pieces:
+        sites.allow_pieces = reading["allow_pieces"] = True
     reach = linking.range
     if reach and sites.positions is None:
         sites.warnings.append("it is read as edges, with no positions, so --range plays no part")
@@ -56,6 +59,7 @@ def build(sites: Sites, name: str, linking: Linking) -> Network:
                 geographic=sites.geographic,
                 name=name,
                 heights=sites.heights,
+                allow_pieces=sites.allow_pieces,
             )
     except PiecesError as error:
         lower = ", or try a lower --min-pdr" if links else ""
@@ -115,6 +119,7 @@ def _with_edges(sites: Sites, pairs: Pairs, name: str, links: Links | None) -> N
         targets=targets,
         heights=sites.heights,
         quality=links.quality(ids, offsets, targets) if links else None,
+        allow_pieces=sites.allow_pieces,
     )
 
 

@@ -5,7 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
 from dmrp_mpi.network.adjacency import (
+    PIECES_HINT,
     PiecesError,
     Table,
     describe_pieces,
@@ -21,7 +22,7 @@ from dmrp_mpi.network.adjacency import (
     table_pairs,
 )
 from dmrp_mpi.network.geometry import Points, off_the_globe
-from dmrp_mpi.values import whole_number
+from dmrp_mpi.values import positive_number, whole_number
 
 
 def node(what: str, value: object, nodes: int) -> int:
@@ -70,6 +71,12 @@ def misplaced(points: Points, geographic: bool) -> tuple[int | None, str]:
     return (int(wrong.argmax()) if wrong.any() else None), rule
 
 
+def range_or_auto(value: object) -> float | Literal["auto"]:
+    if isinstance(value, str) and value == "auto":
+        return "auto"
+    return positive_number('range, unless it is "auto",', value)
+
+
 def heights(value: Any, nodes: int) -> Points:
     return _numbers("heights", value, nodes, -limits.MAX_COORDINATE, limits.MAX_COORDINATE)
 
@@ -114,7 +121,7 @@ def ids(value: object, nodes: int) -> tuple[str, ...]:
     return names
 
 
-def connected_table(offsets: Any, targets: Any) -> Table:
+def table(offsets: Any, targets: Any, allow_pieces: bool) -> Table:
     try:
         starts, heard = np.asarray(offsets), np.asarray(targets)
     except ValueError:
@@ -131,11 +138,10 @@ def connected_table(offsets: Any, targets: Any) -> Table:
     if ((heard < 0) | (heard >= nodes)).any():
         raise InputError(f"targets must be nodes from 0 to {nodes - 1}")
     pairs = table_pairs(starts.astype(np.int64), heard.astype(np.int32))
-    table = neighbour_table(nodes, pairs)
+    rebuilt = neighbour_table(nodes, pairs)
     repeated = (pairs[1:] == pairs[:-1]).all(axis=1).any()
-    if repeated or not (np.array_equal(table[0], starts) and np.array_equal(table[1], heard)):
+    if repeated or not (np.array_equal(rebuilt[0], starts) and np.array_equal(rebuilt[1], heard)):
         raise InputError("neighbours must be mutual, in rising order, with no repeat or loop")
-    piece = pieces(nodes, pairs)
-    if piece.any():
-        raise PiecesError(f"the network is in {describe_pieces(piece)}")
-    return table
+    if not allow_pieces and (piece := pieces(nodes, pairs)).any():
+        raise PiecesError(f"the network is in {describe_pieces(piece)}; {PIECES_HINT}")
+    return rebuilt

@@ -1,81 +1,110 @@
-"""Seeded, connected fields of sensors with a chosen mean degree."""
+"""Seeded fields of sensors, made by mean degree or by size, and the files that hold them."""
 
 import logging
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import atomic_path
-from dmrp_mpi.network import limits
-from dmrp_mpi.network.adjacency import pieces
-from dmrp_mpi.network.geometry import Points, Space
+from dmrp_mpi.network import checks, layouts, limits
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.network.proximity import count_edges, kd_tree, pairs_within
 from dmrp_mpi.network.vocabulary import LAYOUTS
 
 _log = logging.getLogger(__name__)
 
 _HEADER = "id,x,y,range\n"
 _ROW = re.compile(r"(\d+),(\d+\.\d{1,3}),(\d+\.\d{1,3}),(\d+\.\d+\n)")
-_RANGE = 10.0
-_DECIMALS = 3
-# A link this share of the range still holds once the coordinates are rounded.
-_SAFE = 0.999
-# How far the mean degree may be from the one asked, as a share of it.
-_AIM = 0.01
-_NEAR = 0.1
-_ROW_SPACINGS = (10, 12, 15, 20, 30)
+_SIZED_HEADER = "id,x,y,range,allow_pieces\n"
+_SIZED_ROW = re.compile(r"(\d+),([-+.e\d]+),([-+.e\d]+),([-+.e\d]+,yes\n)")
+# Each gap that is closed joins two pieces. Past this many for each node, the layout has changed.
+_LARGE_REPAIR = 0.05
+# An estimate this far over the limit on edges is refused before any node is drawn.
+_SURELY_OVER = 1.3
 
 
 def generate(
     nodes: int,
-    degree: float,
+    degree: float | None = None,
     *,
+    side: float | None = None,
+    range: float | Literal["auto"] | None = None,
+    base_at: str | Sequence[float] | None = None,
     layout: Literal["uniform", "clustered", "grid"] = "uniform",
     seed: int = 0,
 ) -> Network:
-    """A connected field in which a node has about `degree` neighbours. The base is node 0."""
-    name = field_name(nodes, degree, layout, seed)
-    nodes, degree, seed = int(nodes), float(degree), int(seed)
-    if nodes == 1:
-        return Network.from_positions([(0, 0)], _RANGE, name=name)
-    if layout == "grid":
-        points, reach = _grid(nodes, degree)
-    else:
-        random = np.random.default_rng(seed)
-        scatter = (
-            _uniform(nodes, random) if layout == "uniform" else _clusters(nodes, degree, random)
-        )
-        points, reach = _connected_field(scatter, degree), _RANGE
+    """A seeded field of `nodes` nodes, of which node 0 is the base.
+
+    With `degree` it is connected, and a node has about that many neighbours. With `side` and
+    `range` the nodes stay where they were drawn in a square, so the field may be in pieces;
+    `base_at` then puts the base at "centre", at "corner" or at (x, y).
+    """
+    name = field_name(nodes, degree, layout, seed, side=side, range=range, base_at=base_at)
+    nodes, seed = int(nodes), int(seed)
+    if degree is not None:
+        return _by_degree(name, nodes, float(degree), layout, seed)
+    assert side is not None
+    assert range is not None
+    # A base that is placed apart leaves the whole grid to the sensors, with no hole in it.
+    drawn = nodes - (base_at is not None and layout == "grid")
+    points = np.zeros((nodes, 2))
+    points[nodes - drawn :] = layouts.in_square(drawn, float(side), layout, seed)
+    if base_at is not None:
+        points[0] = _base_place(base_at, float(side))[1]
+    return Network.from_positions(points, range, name=name, allow_pieces=True)
+
+
+def _by_degree(name: str, nodes: int, degree: float, layout: str, seed: int) -> Network:
+    points, reach, closed = layouts.by_degree(nodes, degree, layout, seed)
     network = Network.from_positions(points, reach, name=name)
     reached = 2 * network.edges / nodes
-    if abs(reached - degree) > _NEAR * degree:
-        _log.warning(
-            "the mean degree is %.3g: no connected %s field was found nearer to %g",
-            reached,
-            layout,
-            degree,
+    if nodes > 1 and abs(reached - degree) > layouts.NEAR * degree:
+        message = "the mean degree is %.3g: no connected %s field was found nearer to %g"
+        _log.warning(message, reached, layout, degree)
+    if closed > _LARGE_REPAIR:
+        message = (
+            "as drawn, the field was in %d pieces, which were moved together to connect it, so "
+            "it is no longer %s: raise --degree, or give --side and --range to leave it as drawn"
         )
+        _log.warning(message, round(closed * nodes) + 1, layout)
     return network
 
 
-def field_name(nodes: int, degree: float, layout: str, seed: int) -> str:
+def field_name(
+    nodes: int,
+    degree: float | None,
+    layout: str,
+    seed: int,
+    *,
+    side: float | None = None,
+    range: float | str | None = None,
+    base_at: str | Sequence[float] | None = None,
+) -> str:
     """Check what is asked of `generate`, and name the field, without making it."""
     nodes = values.whole_number("nodes", nodes, 1)
-    degree = values.positive_number("degree", degree)
     seed = values.whole_number("seed", seed, 0)
     if layout not in LAYOUTS:
         raise InputError(f"layout must be uniform, clustered or grid, not {layout!r}")
     limits.check_nodes(nodes)
+    if side is not None and degree is not None:
+        raise InputError(
+            "--side and --degree exclude each other: the side and the range decide the degree"
+        )
+    if side is not None:
+        return f"{layout}-n{nodes}-{_size_name(nodes, side, range, base_at)}-s{seed}"
+    if degree is None:
+        raise InputError("a field needs either --degree, or --side and --range")
+    if range is not None or base_at is not None:
+        flag = "--base-at" if range is None else "--range"
+        raise InputError(f"{flag} needs --side: a field made by --degree chooses its own scale")
+    degree = values.positive_number("degree", degree)
     if nodes > 1:
         least = 2 * (nodes - 1) / nodes
         if not least <= degree <= nodes - 1:
@@ -87,123 +116,68 @@ def field_name(nodes: int, degree: float, layout: str, seed: int) -> str:
     return f"{layout}-n{nodes}-d{degree:g}-s{seed}"
 
 
+def _size_name(nodes: int, side: float, reach: float | str | None, base_at: object) -> str:
+    side = values.positive_number("side", side)
+    if side > limits.MAX_COORDINATE:
+        raise InputError(f"side {side:g} is too large: the limit is {limits.MAX_COORDINATE:g}")
+    if reach is None:
+        raise InputError("--side needs --range, the radio range in the same unit")
+    reach = checks.range_or_auto(reach)
+    if reach != "auto":
+        # The chance that two random points of a unit square are within `share` of each other.
+        share = min(reach / side, 1)
+        chance = math.pi * share**2 - 8 / 3 * share**3 + share**4 / 2
+        if (edges := chance * nodes * (nodes - 1) / 2) > _SURELY_OVER * limits.MAX_EDGES:
+            limits.check_edges_at(reach, edges)
+        reach = f"{reach:.15g}"
+    base = "" if base_at is None else f"-{_base_place(base_at, side)[0]}"
+    return f"side{side:.15g}-r{reach}{base}"
+
+
+def _base_place(base_at: Any, side: float) -> tuple[str, tuple[float, float]]:
+    """The place's word in the field's name, and its coordinates."""
+    if isinstance(base_at, str):
+        if base_at.lower() in ("centre", "center"):
+            return "centre", (side / 2, side / 2)
+        if base_at.lower() == "corner":
+            return "corner", (0, 0)
+    try:
+        x, y = checks.positions(
+            [base_at.split(",") if isinstance(base_at, str) else base_at], False
+        )[0]
+    except InputError:
+        raise InputError(
+            f"--base-at must be centre, corner or two finite numbers X,Y, not {base_at!r:.40}"
+        ) from None
+    return f"at{x:.15g}_{y:.15g}", (x, y)
+
+
 def write_csv(network: Network, path: str | os.PathLike[str]) -> None:
-    """Write a generated field. The range ends every row, so a cut-off last row shows."""
+    """Write a generated field. Every row ends alike, so a cut-off last row shows."""
     assert network.positions is not None
     x, y = network.positions.T.tolist()
+    ending = f"{network.range}{',yes' * network.allow_pieces}\n"
     with (
         atomic_path(path, _is_generated) as scratch,
         scratch.open("w", encoding="utf-8", newline="") as file,
     ):
-        file.write(_HEADER)
-        file.writelines(map(f"{{}},{{}},{{}},{network.range}\n".format, network.ids, x, y))
+        file.write(_SIZED_HEADER if network.allow_pieces else _HEADER)
+        file.writelines(map(f"{{}},{{}},{{}},{ending}".format, network.ids, x, y))
 
 
 def _is_generated(path: Path) -> bool:
     """Whether `write_csv` wrote every line. A survey may well have the same header."""
     with path.open(encoding="ascii", errors="replace", newline="") as file:
-        if file.readline(len(_HEADER)) != _HEADER or not (first := file.readline(100)):
+        header, first = file.readline(100), file.readline(200)
+        if header not in (_HEADER, _SIZED_HEADER) or not first:
             return False
-        reach = first.rpartition(",")[2]
-        rows = map(_ROW.fullmatch, chain([first], file))
+        ending = first.split(",", 3)[-1]
+        rows = map((_ROW if header == _HEADER else _SIZED_ROW).fullmatch, chain([first], file))
         least_x = least_y = False
         for node, row in enumerate(rows):
-            if row is None or row[1] != str(node) or row[4] != reach:
+            if row is None or row[1] != str(node) or row[4] != ending:
                 return False
             least_x, least_y = least_x or row[2] == "0.0", least_y or row[3] == "0.0"
-        is_grid = first.startswith("0,0.0,0.0,")
-        return least_x and least_y and (is_grid or reach == f"{_RANGE}\n")
-
-
-def _uniform(nodes: int, random: np.random.Generator) -> Points:
-    """A square with one node to each unit of area."""
-    return random.random((nodes, 2)) * math.sqrt(nodes)
-
-
-def _clusters(nodes: int, degree: float, random: np.random.Generator) -> Points:
-    """Bell-shaped clusters, each several ranges wide, around centres that keep apart."""
-    count = max(4, round(nodes / max(40, 4 * degree)))
-    side = math.ceil(math.sqrt(count))
-    cells = np.column_stack(np.divmod(random.permutation(side * side)[:count], side))
-    centres = cells + random.uniform(-0.25, 0.25, (count, 2))
-    scatter = centres[np.arange(nodes) % count] + random.normal(0, 0.12, (nodes, 2))
-    return np.asarray(scatter * math.sqrt(nodes) / side)
-
-
-def _connected_field(scatter: Points, degree: float) -> Points:
-    """Scale the scatter until `_RANGE` gives the degree, and close any gaps that are left."""
-    reach = _reach_for(degree, lambda _: scatter, math.sqrt(degree / math.pi))
-    if pieces(len(scatter), pairs_within(Space(scatter, geographic=False), reach * _SAFE)).any():
-        original, parent = scatter, _spanning_tree(scatter)
-        reach = _reach_for(degree, lambda trial: _close_gaps(original, parent, trial), reach)
-        scatter = _close_gaps(original, parent, reach)
-    scaled: Points = (scatter - scatter.min(axis=0)) * (_RANGE / reach)
-    return scaled.round(_DECIMALS)
-
-
-def _reach_for(degree: float, field_at: Callable[[float], Points], reach: float) -> float:
-    """Search for the range that gives the mean degree, and return the best one tried."""
-    low, high = 0.0, math.inf
-    tried = []
-    for _ in range(16):
-        points = field_at(reach)
-        found = 2 * count_edges(kd_tree(points), reach) / len(points)
-        tried.append((abs(found - degree), reach))
-        if abs(found - degree) <= _AIM * degree:
-            break
-        low, high = (reach, high) if found < degree else (low, reach)
-        # Degree grows about as the square of the range. Where it does not, bisect.
-        reach *= (degree / max(found, degree / 4)) ** (0.5 if len(tried) < 3 else 1.5)
-        if not low < reach < high:
-            reach = (low + high) / 2
-    return min(tried)[1]
-
-
-def _spanning_tree(points: Points) -> NDArray[np.int32]:
-    """Each node's parent in the shortest tree that joins them all. Node 0 is its own."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
-    from scipy.spatial import Delaunay
-
-    count = len(points)
-    if count < 4:
-        return np.zeros(count, dtype=np.int32)
-    offsets, targets = Delaunay(points).vertex_neighbor_vertices
-    lengths = np.hypot(*(np.repeat(points, np.diff(offsets), axis=0) - points[targets]).T)
-    tree = minimum_spanning_tree(csr_array((lengths, targets, offsets), shape=(count, count)))
-    parent = breadth_first_order(tree, 0, directed=False, return_predecessors=True)[1]
-    return np.maximum(parent, 0)
-
-
-def _close_gaps(points: Points, parent: NDArray[np.int32], reach: float) -> Points:
-    """Shorten each tree edge that is out of range, moving everything beyond it along."""
-    edge = points[parent] - points
-    limit = reach * _SAFE
-    shift = edge * (1 - limit / np.maximum(np.hypot(*edge.T), limit))[:, None]
-    # Each pass doubles the number of ancestors whose shifts are summed.
-    while parent.any():
-        shift, parent = shift + shift[parent], parent[parent]
-    return np.asarray(points + shift)
-
-
-def _grid(nodes: int, degree: float) -> tuple[Points, float]:
-    """Square cells, unless their degrees (4, 8, 12, 20...) are all far off and oblong ones fit."""
-    columns = math.ceil(math.sqrt(nodes))
-    width = _ROW_SPACINGS[0]
-    most = min(columns - 1, math.ceil(3 * math.sqrt(degree)))
-    across, up = (steps.ravel() for steps in np.mgrid[-most : most + 1, 0 : most + 1])
-    # How many nodes have a neighbour at each offset, in full rows and in the short last one.
-    rows, rest = divmod(nodes, columns)
-    in_last_row = np.where(across < 0, np.minimum(rest, columns + across), rest - across)
-    links = (columns - abs(across)) * np.maximum(rows - up, 0)
-    links += np.where(up <= rows, np.maximum(in_last_row, 0), 0)
-    links[(up == 0) & (across <= 0)] = 0
-    options = []
-    for height in _ROW_SPACINGS:
-        squares, ring = np.unique((across * width) ** 2 + (up * height) ** 2, return_inverse=True)
-        miss = abs(2 * np.cumsum(np.bincount(ring, links)) / nodes - degree) / degree
-        miss[squares < height**2] = math.inf
-        options.append((max(miss.min(), _NEAR), height, math.sqrt(squares[miss.argmin()])))
-    _, height, reach = min(options)
-    row, column = np.divmod(np.arange(nodes), columns)
-    return np.column_stack([column * width, row * height]).astype(np.float64), reach
+        # A field made by degree touches both axes, and has the fixed range unless it is a grid.
+        has_range = first.startswith("0,0.0,0.0,") or ending == f"{layouts.RANGE}\n"
+        return header == _SIZED_HEADER or (least_x and least_y and has_range)

@@ -29,6 +29,14 @@ def check_edges(count: int) -> None:
         raise InputError(f"{count:,} edges are too many: the limit is {MAX_EDGES:,}")
 
 
+def check_edges_at(reach: float, estimate: float) -> None:
+    if estimate > MAX_EDGES:
+        raise InputError(
+            f"range {reach:.15g} gives about {estimate:.2g} edges, "
+            f"and the limit is {MAX_EDGES:,}: use a smaller range"
+        )
+
+
 def check_bytes(size: int, state: str = "") -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(f"{state}the file is too large: the limit is {MAX_FILE_BYTES >> 20} MiB")

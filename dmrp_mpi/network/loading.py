@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network import catalogue, paper_files
+from dmrp_mpi.network import catalogue, checks, paper_files
 from dmrp_mpi.network.adjacency import table_pairs
 from dmrp_mpi.network.building import Linking, build
 from dmrp_mpi.network.links import Links
@@ -40,6 +40,7 @@ def load(
     sheet: str | int | None = None,
     skip_unplaced: bool = False,
     skip_unreachable: bool = False,
+    allow_pieces: bool = False,
     three_d: bool = False,
     links: str | os.PathLike[str] | None = None,
     min_pdr: float | None = None,
@@ -52,8 +53,7 @@ def load(
     `geographic` says that the coordinates are degrees, and in which order.
     """
     source = _path("a network's name or a path", instance)
-    if range is not None and not (isinstance(range, str) and range == "auto"):
-        range = values.positive_number('range, unless it is "auto",', range)
+    range = None if range is None else checks.range_or_auto(range)
     choices = Choices(
         columns=_roles(columns),
         geographic=_one_of("geographic", geographic, "latlon", "lonlat"),
@@ -71,40 +71,55 @@ def load(
     if name and range not in (None, sites.range):
         sites.warnings.append(f"the range given replaces this network's own, {sites.range}")
     measured = _links(links, min_pdr, sites, choices)
-    linking = Linking(range, values.flag("skip_unreachable", skip_unreachable), measured)
+    skip = values.flag("skip_unreachable", skip_unreachable)
+    linking = Linking(range, skip, measured, values.flag("allow_pieces", allow_pieces))
     return _built(sites, source, name or _name_of(source), base, linking)
 
 
-def as_network(network: "NetworkLike", **reading: Any) -> Network:
-    """`reading` holds keywords of `load`. Those that need no file also suit a network or graph."""
+def as_network(network: "NetworkLike", *, for_planner: bool = False, **reading: Any) -> Network:
+    """`reading` holds keywords of `load`. Those that need no file also suit a network or graph.
+
+    A planner's mule flies between pieces, so `for_planner` allows them, and records no option.
+    """
     if unknown := reading.keys() - set(READING_OPTIONS):
         raise TypeError(f"{unknown.pop()!r} is no option of reading")
     given = {
         name: value for name, value in reading.items() if not (value is None or value is False)
     }
+    if for_planner and "allow_pieces" not in given:
+        read = as_network(network, **given, allow_pieces=True)
+        recorded = dict(read.reading)
+        if "allow_pieces" not in getattr(network, "reading", ()):
+            del recorded["allow_pieces"]
+        return amended(read, reading=recorded)
     if isinstance(network, str | os.PathLike):
         return load(network, **given)
-    if needs_file := sorted(given.keys() - {"links", "min_pdr", "skip_unreachable"}):
+    if needs_file := sorted(
+        given.keys() - {"links", "min_pdr", "skip_unreachable", "allow_pieces"}
+    ):
         raise InputError(
             f"{needs_file[0]} says how to read a file, and this network is already built: "
             f"give the file's path instead, or pass {needs_file[0]} to `load`"
         )
     skip = values.flag("skip_unreachable", given.pop("skip_unreachable", False))
+    allow = values.flag("allow_pieces", given.pop("allow_pieces", False))
+    if not given and not skip and not isinstance(network, Network):
+        network = Network.from_networkx(network, allow_pieces=allow)
     if isinstance(network, Network):
-        if not given:  # it is in one piece already
-            return network
+        if not given and not (skip and network.pieces > 1):
+            if not allow:
+                return network
+            recorded = {**network.reading, "allow_pieces": True}
+            return amended(network, allow_pieces=True, reading=recorded)
         fields = vars(network)
-    elif not given and not skip:
-        return Network.from_networkx(network)
     else:
         from dmrp_mpi.network.graphs import Attributes, fields_of
 
         fields = fields_of(network, None, None)
         fields["_data_source"] = Attributes.of(network, fields["ids"])
     sites = _sites_of(fields)
-    linking = Linking(
-        None, skip, _links(given.get("links"), given.get("min_pdr"), sites, Choices())
-    )
+    measured = _links(given.get("links"), given.get("min_pdr"), sites, Choices())
+    linking = Linking(None, skip, measured, allow)
     built = _built(sites, fields["name"], fields["name"], None, linking)
     earlier = {name: v for name, v in fields.get("reading", {}).items() if name != "edges_in_2d"}
     return amended(built, reading=earlier | dict(built.reading))
@@ -122,6 +137,7 @@ def _sites_of(fields: Mapping[str, Any]) -> Sites:
         pairs=table_pairs(fields["offsets"], fields["targets"]),
         data=fields.get("data"),
         sources=fields.get("sources", ()),
+        allow_pieces=fields.get("allow_pieces", False),
         data_source=fields.get("_data_source"),
     )
 

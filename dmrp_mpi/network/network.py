@@ -11,8 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network import checks
-from dmrp_mpi.network.adjacency import PiecesError, describe_pieces, neighbour_table, pieces
+from dmrp_mpi.network import adjacency, checks
+from dmrp_mpi.network.adjacency import (
+    PIECES_HINT,
+    PiecesError,
+    describe_pieces,
+    neighbour_table,
+    table_pairs,
+)
 from dmrp_mpi.network.geometry import Space, metres_from
 from dmrp_mpi.network.proximity import gives_table, pairs_within, smallest_range
 
@@ -30,9 +36,10 @@ DataSource = Callable[[], Mapping[str, dict[str, Any]]]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Network:
-    """A connected network whose nodes are 0-based indices. It never changes once built.
+    """A network whose nodes are 0-based indices. It never changes once built.
 
     Get one from `load`, `generate`, `Network.from_positions` or `Network.from_networkx`.
+    It is connected, unless `allow_pieces` is true.
     In a `geographic` one, positions are (longitude, latitude) and lengths are in metres.
     """
 
@@ -52,11 +59,13 @@ class Network:
     # The options that changed the network as it was read; a result records them.
     reading: Mapping[str, Any] = field(default_factory=dict)
     data: Sequence[Mapping[str, Any]] | None = None  # see `with_data`
+    allow_pieces: bool = False
     sources: tuple[str, ...] = field(default=(), init=False)  # the files that were read
     _data_source: DataSource | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        offsets, targets = checks.connected_table(self.offsets, self.targets)
+        allow_pieces = values.flag("allow_pieces", self.allow_pieces)
+        offsets, targets = checks.table(self.offsets, self.targets, allow_pieces)
         nodes = len(offsets) - 1
         geographic = values.flag("geographic", self.geographic)
         reach = None if self.range is None else values.positive_number("range", self.range)
@@ -85,6 +94,7 @@ class Network:
             quality=quality,
             reading=checks.reading(self.reading),
             data=None if self.data is None else checks.data(self.data, nodes),
+            allow_pieces=allow_pieces,
         )
 
     @classmethod
@@ -98,26 +108,25 @@ class Network:
         geographic: bool = False,
         name: str = "network",
         heights: ArrayLike | None = None,
+        allow_pieces: bool = False,
     ) -> Self:
         """Link every two nodes at most `range` apart; "auto" is the least that connects them."""
         name = values.text("name", name)
         geographic = values.flag("geographic", geographic)
+        allow_pieces = values.flag("allow_pieces", allow_pieces)
         points = checks.positions(positions, geographic)
         base = checks.node("base", base, len(points))
         ids = checks.ids(ids, len(points))
         above = None if heights is None else checks.heights(heights, len(points))
         space = Space(points, geographic, above)
-        if isinstance(range, str) and range == "auto":
-            reach = smallest_range(space)
-        else:
-            reach = values.positive_number('range, unless it is "auto",', range)
+        asked = checks.range_or_auto(range)
+        reach = smallest_range(space) if asked == "auto" else asked
         pairs = pairs_within(space, reach)
-        piece = pieces(len(points), pairs)
-        if piece.any():
+        if not allow_pieces and (piece := adjacency.pieces(len(points), pairs)).any():
             unit = " m" if geographic else ""
             raise PiecesError(
                 f"at range {reach:.15g}{unit} the network is in {describe_pieces(piece)}; "
-                f"the smallest range that joins them is {smallest_range(space)}{unit}"
+                f"{PIECES_HINT}; the smallest range that joins them is {smallest_range(space)}{unit}"
             )
         if space.rounding > reach * _COARSEST_ROUNDING and np.ptp(points, axis=0).any():
             raise InputError(
@@ -138,21 +147,27 @@ class Network:
             targets=targets,
             heights=above,
             reading={},
+            allow_pieces=allow_pieces,
         )
         return network
 
     @classmethod
     def from_networkx(
-        cls, graph: "nx.Graph[Any]", *, base: Hashable | None = None, name: str | None = None
+        cls,
+        graph: "nx.Graph[Any]",
+        *,
+        base: Hashable | None = None,
+        name: str | None = None,
+        allow_pieces: bool = False,
     ) -> Self:
-        """Take any connected, undirected graph. Indices follow its order, and ids its labels.
+        """Take an undirected graph. Indices follow its order, and ids its labels.
 
         `base` is a label: by default the node whose `base` attribute is true, else the first.
         Positions come from the `pos` attribute, when every node has one.
         """
         from dmrp_mpi.network.graphs import Attributes, fields_of
 
-        network = cls(**fields_of(graph, base, name))
+        network = cls(**fields_of(graph, base, name), allow_pieces=allow_pieces)
         return amended(network, _data_source=Attributes.of(graph, network.ids))
 
     def to_networkx(self) -> "nx.Graph[int]":
@@ -176,6 +191,13 @@ class Network:
     @property
     def edges(self) -> int:
         return len(self.targets) // 2
+
+    @cached_property
+    def pieces(self) -> int:
+        """How many connected pieces there are. A node with no neighbour is a piece of its own."""
+        if not self.allow_pieces:
+            return 1
+        return int((piece_of_nodes(self) == np.arange(self.nodes)).sum())
 
     def neighbours(self, node: int) -> NDArray[np.int32]:
         if type(node) is not int or not 0 <= node < self.nodes:
@@ -227,6 +249,7 @@ class Network:
     def __repr__(self) -> str:
         reach = "" if self.range is None else f", range {self.range}{' m' * self.geographic}"
         kinds = ", 3-D" * (self.heights is not None) + ", measured" * (self.quality is not None)
+        kinds += f", in {self.pieces} pieces" * (self.pieces > 1)
         return (
             f"<Network {self.name[:_LONGEST_SHOWN]!r}: {self.nodes} nodes, {self.edges} edges"
             f"{reach}{kinds}, base {self.ids[self.base][:_LONGEST_SHOWN]!r}>"
@@ -245,6 +268,19 @@ class Network:
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
         vars(self).update(fields)
+
+
+def piece_of_nodes(network: Network) -> NDArray[np.int32]:
+    """For each node, the lowest node of its piece."""
+    return adjacency.pieces(network.nodes, table_pairs(network.offsets, network.targets))
+
+
+def require_connected(network: Network, needed_by: str) -> None:
+    if network.pieces > 1:
+        raise InputError(
+            f"{needed_by} needs a connected network, and {network.name} is in "
+            f"{describe_pieces(piece_of_nodes(network))}; --skip-unreachable keeps the base's piece"
+        )
 
 
 def amended(network: _Kind, **fields: Any) -> _Kind:

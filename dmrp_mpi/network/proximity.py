@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
 from dmrp_mpi.network.adjacency import Pairs, Table, neighbour_table, pieces
 from dmrp_mpi.network.geometry import Points, Space
@@ -27,12 +26,7 @@ def pairs_within(space: Space, distance: float) -> Pairs:
     if len(points) <= _FEW_NODES:
         return _sweep(points, reach)
     tree = kd_tree(points)
-    edges = count_edges(tree, reach)
-    if edges > limits.MAX_EDGES:
-        raise InputError(
-            f"range {distance:.15g} gives about {edges:.2g} edges, "
-            f"and the limit is {limits.MAX_EDGES:,}: use a smaller range"
-        )
+    limits.check_edges_at(distance, count_edges(tree, reach))
     return tree.query_pairs(reach, output_type="ndarray").astype(np.int32)
 
 

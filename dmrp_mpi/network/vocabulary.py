@@ -3,7 +3,7 @@
 # The keywords of `load`.
 READING_OPTIONS = (
     *("range", "base", "columns", "geographic", "decimal", "encoding", "format", "sheet"),
-    *("skip_unplaced", "skip_unreachable", "three_d", "links", "min_pdr"),
+    *("skip_unplaced", "skip_unreachable", "allow_pieces", "three_d", "links", "min_pdr"),
 )
 FORMATS = (
     *("table", "xlsx", "json", "geojson", "kml", "gpx", "wkt", "mennell", "tsplib", "cooja"),

@@ -88,6 +88,7 @@ class Sites:
     sources: tuple[str, ...] = ()
     data_source: Callable[[], Mapping[str, dict[str, Any]]] | None = None
     may_be_degrees: bool = False
+    allow_pieces: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # Warnings that may also explain why no network can be built.

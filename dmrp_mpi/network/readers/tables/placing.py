@@ -72,6 +72,11 @@ def place(table: Table, choices: Choices) -> Sites:
     sites.warnings += table.warnings
     if unplaced is not None:
         _report_unplaced(sites, rows, unplaced, choices)
+    # `generate --side` writes this column, since its fields need not be connected.
+    last = table.width - 1
+    if table.name(last) == "allow_pieces" and set(table.column(last)) == {"yes"}:
+        sites.allow_pieces = True
+        used.add(last)
     others = [place for place in range(table.width) if place not in (*used, columns.id)]
     sites.has_data = bool(others)
     if choices.wants_data:
