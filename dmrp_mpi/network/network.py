@@ -126,7 +126,8 @@ class Network:
             unit = " m" if geographic else ""
             raise PiecesError(
                 f"at range {reach:.15g}{unit} the network is in {describe_pieces(piece)}; "
-                f"{PIECES_HINT}; the smallest range that joins them is {smallest_range(space)}{unit}"
+                f"{PIECES_HINT}; "
+                f"the smallest range that joins them is {smallest_range(space)}{unit}"
             )
         if space.rounding > reach * _COARSEST_ROUNDING and np.ptp(points, axis=0).any():
             raise InputError(
