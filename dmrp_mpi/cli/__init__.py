@@ -1,22 +1,22 @@
 """The command line: arguments in, text out.
 
 Each command is a module with `add_arguments(parser)` and `execute(arguments)`, which returns the
-exit status; `run` is also given its engine. Ranks start by the hundred, so imports are put off.
-Only rank 0 speaks, and only it has an exit status: a launcher ends the job at the first rank that
-exits with one, which could be before rank 0 has said why.
+exit status; `run` is also given its engine. A job may start hundreds of ranks, so a module is
+imported only when it is needed. Only rank 0 prints, and only it exits with a status: a launcher
+ends the job at the first rank that fails, which could be before rank 0 has said why.
 """
 
 import errno
 import gc
 import importlib
-import io
-import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from functools import partial
 from types import ModuleType
 from typing import TYPE_CHECKING, NoReturn
 
+from dmrp_mpi.cli.streams import guarded_streams
 from dmrp_mpi.engine.simulate import with_engine
 from dmrp_mpi.errors import CheckError, InputError
 from dmrp_mpi.launch.environment import SplitJobError, launch
@@ -39,14 +39,29 @@ _COMMANDS = (
     "instances",
 )
 _USE_ALL_RANKS = ("run", "sweep", "reproduce")
+# The arguments, of any command, that name a file to write.
+_OUTPUTS = ("out", "csv", "plot", "trace")
+# What a shell reports for a program that SIGINT or SIGPIPE has ended.
+_INTERRUPTED, _READER_GONE = 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     limit_threads()
+    with guarded_streams() as stdout:
+        try:
+            status = _exit_status(argv)
+        finally:  # Also after --help, which argparse ends with SystemExit.
+            stdout.flush()
+            if stdout.error is not None:
+                sys.exit(_report_unwritten(stdout.error))
+    return status
+
+
+def _exit_status(argv: Sequence[str] | None) -> int:
+    """Carry out the command, and turn each error that a user can cause into a message."""
     speaks = is_main_rank()
     try:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv), speaks, argv is None)
-        sys.stdout.flush()
     except (InputError, CheckError) as error:
         status = 2 if isinstance(error, InputError) else 3
         speaks |= isinstance(error, SplitJobError)
@@ -55,17 +70,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         if speaks:
             print("dmrp-mpi: interrupted", file=sys.stderr)
-        return 130
+        return _INTERRUPTED
     except OSError as error:
         if error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
-        # Python would complain again as it flushed on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if error.errno == errno.EPIPE:  # As with `| head`.
-            return 141
-        print(f"dmrp-mpi: error: cannot write the output: {error.strerror}", file=sys.stderr)
-        return 2
+        return _report_unwritten(error)
     return status if speaks else 0
+
+
+def _report_unwritten(error: OSError) -> int:
+    if error.errno == errno.EPIPE:  # A reader such as `head` has all that it wants.
+        return _READER_GONE
+    cause = "it is closed" if error.errno == errno.EBADF else error.strerror
+    print(f"dmrp-mpi: error: cannot write the output: {cause}", file=sys.stderr)
+    return 2
 
 
 def _dispatch(argv: list[str], speaks: bool, owns_process: bool) -> int:
@@ -78,20 +96,21 @@ def _dispatch(argv: list[str], speaks: bool, owns_process: bool) -> int:
     flags = argv[: argv.index("--")] if "--" in argv else argv
     wants_help = not {"-h", "--help"}.isdisjoint(flags)
     if speaks:
-        _set_up_output()
+        _set_up_logging()
     elif wants_help or name not in _USE_ALL_RANKS:
         return 0
-    if name == "run" and not wants_help:
-        if owns_process and not launch():  # Other ranks would spin in MPI's start meanwhile.
-            _import_for_good()
-        return with_engine(partial(_run, argv))
-    return int(_module(name).execute(_parse(name, argv)))
+    if name != "run" or wants_help:
+        return _execute(name, argv)
+    if owns_process and not launch():  # Other ranks would spin in MPI's start meanwhile.
+        _import_without_collecting()
+    # Only rank 0 parses a run's arguments: a parser on every rank would slow a large job's start.
+    return with_engine(partial(_execute, name, argv))
 
 
-def _import_for_good() -> None:
+def _import_without_collecting() -> None:
     """Searching these modules for garbage, as they load and at exit, would slow a short run.
 
-    Users' code comes after, so the files that it leaves open are still closed at exit.
+    Users' code is loaded later, so the files that it leaves open are still closed at exit.
     """
     gc.disable()
     for module in ("engine.outcome", "network.loading", "cli.summary", "cli.run"):
@@ -100,9 +119,14 @@ def _import_for_good() -> None:
     gc.enable()
 
 
-def _run(argv: list[str], engine: "Engine") -> int:
-    """On rank 0 alone: a parser on every rank would slow the start of a large job."""
-    return int(_module("run").execute(_parse("run", argv), engine))
+def _execute(name: str, argv: list[str], *engine: "Engine") -> int:
+    from dmrp_mpi.files import descriptor_named
+
+    arguments = _parse(name, argv)
+    paths = filter(None, (getattr(arguments, option, None) for option in _OUTPUTS))
+    # A file that is sent to standard output must not have the summary mixed into it.
+    with redirect_stdout(sys.stderr if 1 in map(descriptor_named, paths) else sys.stdout):
+        return int(_module(name).execute(arguments, *engine))
 
 
 def _parse(name: str, argv: list[str]) -> "Namespace":
@@ -131,14 +155,12 @@ def _module(name: str) -> ModuleType:
     return importlib.import_module(f"dmrp_mpi.cli.{name}")
 
 
-def _set_up_output() -> None:
+def _set_up_logging() -> None:
     import logging
 
     log = logging.getLogger("dmrp_mpi")
     log.handlers = [logging.StreamHandler()]
     log.setLevel(logging.INFO)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # An id may be outside the terminal's alphabet.
-        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _version() -> str:

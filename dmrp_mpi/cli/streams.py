@@ -1,0 +1,75 @@
+"""Standard output and error that may be closed, full, or a pipe whose reader has gone.
+
+A command prints its result and then writes its files. If a failed `print` raised, those files
+would be lost. So the failure is kept until the command has finished.
+"""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+
+class GuardedStream:
+    """Stands in for a text stream. After an `error`, it discards all that is written."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.error: OSError | None = None
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+        except OSError as error:
+            self._give_up(error)
+        return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError as error:
+            self._give_up(error)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def _give_up(self, error: OSError) -> None:
+        self.error = error
+        # The text is still in the stream's buffer, and Python would fail on it again at exit.
+        _point_at_nothing(self._stream.fileno(), os.O_WRONLY)
+
+
+@contextmanager
+def guarded_streams() -> Iterator[GuardedStream]:
+    """Guard both streams, and yield standard output, whose failure the command must report."""
+    # Python leaves a closed stream as None, and the next file to be opened would take its number.
+    if sys.stdout is None:
+        sys.stdout = _reopened(1, os.O_RDONLY)  # Writing fails, as it would have.
+    if sys.stderr is None:
+        sys.stderr = _reopened(2, os.O_WRONLY)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # An id may be outside the terminal's alphabet.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    originals = sys.stdout, sys.stderr
+    out, err = GuardedStream(sys.stdout), GuardedStream(sys.stderr)
+    sys.stdout, sys.stderr = out, err
+    try:
+        yield out
+    finally:
+        out.flush()
+        err.flush()
+        sys.stdout, sys.stderr = originals
+
+
+def _reopened(descriptor: int, mode: int) -> TextIO:
+    _point_at_nothing(descriptor, mode)
+    return open(descriptor, "w", errors="backslashreplace", closefd=False)
+
+
+def _point_at_nothing(descriptor: int, mode: int) -> None:
+    null = os.open(os.devnull, mode)
+    if null != descriptor:
+        os.dup2(null, descriptor)
+        os.close(null)
+    os.set_inheritable(descriptor, True)
