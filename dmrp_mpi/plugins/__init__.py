@@ -1,1 +1,7 @@
-"""Users' code: finding it, its arguments, its version and its faults."""
+"""Users' mules, sensors and planners, and what it takes to trust their runs.
+
+`importing` finds a class by its name, `arguments` records what an object was made with, and
+`source_hash` tells its versions apart. A run happens inside a `scope`, which seeds the global
+generators and looks at the `state` that outlives the run. `isolation` gives a run a process of its
+own, `sending` carries a class to a worker, and `faults` words what went wrong.
+"""

@@ -151,7 +151,7 @@ def _values(name: str, given: Any) -> list[Any]:
 
 def _codes(given: Sequence[Any], *, is_mule: bool) -> list[Code | None]:
     codes = [None if c is None and not is_mule else Code.of(c, is_mule=is_mule) for c in given]
-    hashes: dict[str, str | None] = {}
+    hashes: dict[str, object] = {}
     for code in filter(None, codes):
         if code.kind and hashes.setdefault(code.name, code.hash) != code.hash:
             raise InputError(f"two different classes are named {code.name}: rename one")

@@ -17,7 +17,7 @@ from dmrp_mpi.engine.algorithms import find_mule, sensor_class
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.plugins.arguments import parameters_of
 from dmrp_mpi.plugins.faults import describe_exception
-from dmrp_mpi.plugins.source_hash import is_found_by_name, source_hash
+from dmrp_mpi.plugins.source_hash import SourceHash, is_found_by_name, source_hash
 from dmrp_mpi.settings import Value, name_of
 
 
@@ -28,7 +28,7 @@ class Code:
     name: str
     given: Any
     is_mule: bool
-    hash: str | None = None
+    hash: SourceHash | None = None
     # A class, whose constructor may take parameters.
     kind: type | None = None
     # What an object was made with.
@@ -96,7 +96,7 @@ class Code:
 
 
 @lru_cache
-def _check_here(name: str, is_mule: bool, expected: str) -> None:
+def _check_here(name: str, is_mule: bool, expected: SourceHash) -> None:
     """Another host may lack the module, or have an older copy of it."""
     try:
         found = Code.of(name, is_mule=is_mule)

@@ -116,7 +116,8 @@ Task = Run | Solve
 
 def version_of(site: Site, case: Case) -> str | None:
     """Changes with the user's code, and with the data that a sensor rule reads."""
-    parts = [case.mule.hash, *([case.sensor.hash, site.data] if case.sensor else [])]
+    parts = [code.hash and code.hash.basic for code in (case.mule, case.sensor) if code]
+    parts += [site.data] if case.sensor else []
     return _short_hash(*parts) if any(parts) else None
 
 
