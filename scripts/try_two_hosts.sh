@@ -48,7 +48,7 @@ else
   launcher="env FI_PROVIDER=tcp UCX_TLS=tcp,self mpiexec -f hostfile"
   launcher+=" -launcher ssh -launcher-exec $scratch/on-host"
 fi
-on_both() { timeout 300 ./on-host "${hosts[0]}" "$launcher -n 4 $(command -v python) $*"; }
+on_both() { timeout 120 ./on-host "${hosts[0]}" "$launcher -n 4 $(command -v python) $*"; }
 across() { on_both -m dmrp_mpi "$@"; }
 
 python -m dmrp_mpi generate --nodes 5000 --degree 30 --seed 1 --out private/field.csv
@@ -59,14 +59,21 @@ across private/field.csv --trace private/race.jsonl.gz --json >race.json
 python -m dmrp_mpi replay private/race.jsonl.gz --json | cmp - race.json
 across sweep private/field.csv --runs 6 --out private/runs.jsonl
 
-# A rank that exits on the second host ends the job.
+# The job ends if one rank of the second host exits, or all do: before MPI starts, or between runs.
 cat >leave.py <<'PYTHON'
-import os, dmrp_mpi
-if (os.environ.get("PMI_RANK") or os.environ["OMPI_COMM_WORLD_RANK"]) != "3":
+import os, sys, dmrp_mpi
+leavers, runs_before = sys.argv[1].split(","), int(sys.argv[2])
+for _ in range(runs_before):
+    dmrp_mpi.simulate("tiny")
+if (os.environ.get("PMI_RANK") or os.environ["OMPI_COMM_WORLD_RANK"]) not in leavers:
     dmrp_mpi.simulate("tiny")
 PYTHON
-if on_both leave.py >left 2>&1; then exit 1; fi
-grep -aE "rank on ${hosts[1]} left|process rank 3 with" left
+for exits in "3 0" "2,3 0" "2,3 1"; do
+  # Open MPI has no name service before MPI starts.
+  if [[ $exits == "2,3 0" && $launcher == *plm_rsh_agent* ]]; then continue; fi
+  if on_both leave.py "$exits" >left 2>&1; then exit 1; fi
+  grep -aE "rank( 2)? on ${hosts[1]} left|process rank [23] with" left
+done
 
 crossed=$(ip netns exec "${hosts[1]}" cat /sys/class/net/wire/statistics/rx_bytes)
 python - "$crossed" <<'PYTHON'

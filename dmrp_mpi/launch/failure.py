@@ -6,18 +6,19 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from types import TracebackType
 from typing import NoReturn
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.launch.departures import mark_as_left
+from dmrp_mpi.launch.departures import complaint_before_mpi, mark_as_left
+from dmrp_mpi.launch.environment import running_mpi
 
 
 @contextmanager
 def aborting_on_failure() -> Iterator[None]:
-    """Only InputError passes, because the code inside first tells the other ranks to stop."""
+    """End the job on any exception but InputError, which the block itself sends to all ranks."""
     try:
         yield
     except InputError:
@@ -32,7 +33,7 @@ def _abort_job(error: BaseException) -> NoReturn:
     world = MPI.COMM_WORLD
     interrupted = isinstance(error, KeyboardInterrupt)
     try:
-        # When many ranks fail alike, the lowest speaks, and its abort ends the others first.
+        # When many ranks fail alike, the lowest reports first, and its abort silences the rest.
         time.sleep(min(0.7 * world.rank, 3 + world.rank / world.size))
         _say(_report(error, world.rank))
     finally:
@@ -50,30 +51,58 @@ def abort(status: int, last_words: str = "") -> NoReturn:
         os._exit(status)  # MPICH's Abort can return before the launcher has acted on it.
 
 
+def abort_before_mpi(last_words: str) -> None:
+    """Until MPI has started, MPICH's launcher ends the job only if a signal kills a rank."""
+    try:
+        _say(last_words)
+    finally:
+        with suppress(ValueError):  # Only the main thread may set a handler.
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGTERM)
+
+
+def _say(last_words: str) -> None:
+    """A closed or full stream must not keep the job from ending."""
+    for stream, text in (sys.stderr, last_words), (sys.stdout, ""):
+        with suppress(AttributeError, OSError, ValueError):
+            stream.write(text)
+            stream.flush()
+    time.sleep(0.1)  # The job's end can overtake output that the launcher has yet to pass on.
+
+
 def guard_rank(rank: int) -> None:
-    """Cover the user's own script too, unless it has chosen a hook of its own."""
+    """End the job if the user's script raises or exits. A script's own excepthook is kept."""
     if sys.excepthook is sys.__excepthook__:
-        sys.excepthook = partial(_hook, rank, os.getpid())
-    _mark_at_exit()
-    mpi = sys.modules.get("mpi4py.MPI")
-    if mpi and mpi.Is_initialized() and not mpi.Is_finalized():
-        _mark_at_finalize()
+        sys.excepthook = partial(_excepthook, rank, os.getpid())
+    _hook_exit()
+    if running_mpi():
+        _hook_finalize()
 
 
 @cache
-def _mark_at_exit() -> None:
-    atexit.register(mark_as_left)
+def _hook_exit() -> None:
+    atexit.register(_on_exit, os.getpid())
 
 
 @cache
-def _mark_at_finalize() -> None:
+def _hook_finalize() -> None:
     """A script may call MPI.Finalize itself, which begins by deleting COMM_SELF's attributes."""
     from mpi4py import MPI
 
     MPI.COMM_SELF.Set_attr(MPI.Comm.Create_keyval(delete_fn=lambda *_: mark_as_left()), None)
 
 
-def _hook(
+def _on_exit(pid: int) -> None:
+    if pid != os.getpid():  # A forked child inherits the hook, but it is no rank.
+        return
+    mpi = sys.modules.get("mpi4py.MPI")
+    if mpi and mpi.Is_initialized():
+        mark_as_left()
+    elif complaint := complaint_before_mpi(leaving=True):
+        abort_before_mpi(complaint)
+
+
+def _excepthook(
     rank: int,
     pid: int,
     kind: type[BaseException],
@@ -81,17 +110,13 @@ def _hook(
     trace: TracebackType | None,
 ) -> None:
     mpi = sys.modules.get("mpi4py.MPI")
+    # Nobody waits for a forked child, an interactive prompt, or a rank that has finished with MPI.
     if pid != os.getpid() or hasattr(sys, "ps1") or (mpi and mpi.Is_finalized()):
         sys.__excepthook__(kind, error, trace)
-    elif mpi and mpi.Is_initialized():
+    elif running_mpi():
         _abort_job(error)
     else:
-        try:
-            _say(_report(error, rank))
-        finally:
-            # MPICH's launcher heeds only a signal now, and the others would wait in MPI's start.
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
-            signal.raise_signal(signal.SIGTERM)
+        abort_before_mpi(_report(error, rank))
 
 
 def _report(error: BaseException, rank: int) -> str:
@@ -102,10 +127,3 @@ def _report(error: BaseException, rank: int) -> str:
 
     lines = traceback.format_exception(error)
     return f"dmrp-mpi: rank {rank} on {socket.gethostname()} failed:\n{''.join(lines)}"
-
-
-def _say(text: str) -> None:
-    sys.stderr.write(text)
-    sys.stderr.flush()
-    sys.stdout.flush()
-    time.sleep(0.1)  # The job's end can overtake output that the launcher has yet to pass on.

@@ -1,10 +1,9 @@
 """This process's place in a job. MPI is loaded only for `world`, and only under a launcher."""
 
 import os
-import sys
 from typing import TYPE_CHECKING
 
-from dmrp_mpi.launch.environment import launch
+from dmrp_mpi.launch.environment import launch, running_mpi
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -19,12 +18,12 @@ def is_main_rank() -> bool:
 
 
 def limit_threads() -> None:
-    """Processes are our parallelism. The BLAS libraries' own variables still take precedence."""
+    """Ranks and workers already fill the cores, so each gets one BLAS thread unless told."""
     os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 def prepare_rank() -> None:
-    """Before numpy reads its thread limit, and before a script can fail on one rank alone."""
+    """Called at import: before numpy reads its thread limit, or a script fails on one rank."""
     if started := launch():
         from dmrp_mpi.launch.failure import guard_rank
 
@@ -45,8 +44,5 @@ def world() -> "MPI.Intracomm | None":
 
 def _world_of_caller() -> "MPI.Intracomm | None":
     """A program that has started MPI itself may have a launcher that we do not know."""
-    if "mpi4py.MPI" not in sys.modules or os.environ.get("DMRP_MPI") == "0":
-        return None
-    from mpi4py import MPI
-
-    return MPI.COMM_WORLD if MPI.Is_initialized() and not MPI.Is_finalized() else None
+    mpi = None if os.environ.get("DMRP_MPI") == "0" else running_mpi()
+    return mpi.COMM_WORLD if mpi else None

@@ -21,7 +21,7 @@ def command(pid: int) -> str:
 
 
 def variables(pid: int) -> dict[str, str]:
-    """Those that it was started with."""
+    """The environment that the process was started with."""
     return dict(entry.partition("=")[::2] for entry in _read(pid, "environ").split("\0"))
 
 
@@ -30,7 +30,7 @@ def parent(pid: int) -> int:
 
 
 def ancestors(below: int = 0) -> Iterator[int]:
-    """Of this process, the nearest first."""
+    """This process's ancestors, from its parent up to `below`."""
     pid = os.getpid()
     while pid != below and (pid := parent(pid)):
         yield pid
@@ -51,23 +51,23 @@ def family(pid: int) -> Iterator[int]:
         yield from family(child)
 
 
-def has_ended(pid: int) -> bool:
-    """But its parent has yet to collect it."""
+def is_zombie(pid: int) -> bool:
+    """Whether the process has ended, and its parent has yet to collect it."""
     return _status(pid, "State") == "Z"
 
 
-def has_program(pid: int) -> bool:
-    """One system call. False if it has ended, but also if it is not ours to see."""
+def is_running(pid: int) -> bool:
+    """This takes one system call, but is also False for a process that we may not inspect."""
     return os.path.exists(f"/proc/{pid}/exe")
 
 
 def is_held_up(pid: int) -> bool:
-    """By a disk, a debugger or Ctrl-Z."""
+    """Whether a disk, a debugger or Ctrl-Z keeps the process from running."""
     return _status(pid, "State") not in ("R", "S")
 
 
 def has_job_control(pid: int) -> bool:
-    """Such a shell ignores Ctrl-Z. One that runs a script does not."""
+    """Whether this is an interactive shell. It ignores Ctrl-Z, and one with a script does not."""
     import signal
 
     return bool(int(_status(pid, "SigIgn") or "0", 16) >> (signal.SIGTSTP - 1) & 1)

@@ -2,10 +2,11 @@
 
 import re
 import shlex
+import subprocess
 import sys
 
 import pytest
-from jobs import launch, needs_mpi
+from jobs import MPIEXEC, launch, needs_mpi
 
 pytestmark = needs_mpi
 BEGINNING = """
@@ -82,9 +83,9 @@ def test_a_slow_rank_is_waited_for():
 
 def test_while_mpi_starts_a_full_head_count_spares_the_costly_look():
     done = job(
-        "from dmrp_mpi.launch import departures",
-        "departures._TURNS_TO_A_LOOK = 1000",
-        "departures.Watch.look = lambda watch: None if watch._comm else 'looked'",
+        "from dmrp_mpi.launch import departures, start",
+        "start._TURNS_TO_A_LOOK = 1000",
+        "departures.DepartureWatch.look = lambda watch: None if watch._comm else 'looked'",
         "if rank == 1: time.sleep(3)",
         RAN,
     )
@@ -94,7 +95,7 @@ def test_while_mpi_starts_a_full_head_count_spares_the_costly_look():
 def test_a_head_count_that_misleads_only_delays_the_end():
     done = job(
         "from dmrp_mpi.launch import departures",
-        "departures.Watch.counts_all = lambda watch: not watch._suspected",
+        "departures.DepartureWatch.counts_all = lambda watch: not watch._suspected",
         "if rank == 1: sys.exit()",
         RAN,
     )
@@ -124,3 +125,51 @@ def test_a_rank_outside_the_communicator_may_leave():
         "assert dmrp_mpi.simulate('tiny', comm=pair).ranks == 2",
     )
     assert done.returncode == 0, done.stderr
+
+
+@pytest.fixture(scope="module")
+def on_two_hosts():
+    """Hydra gives each name of this machine a launcher of its own. Ranks 2 and 3 get the second."""
+    version = subprocess.run([*MPIEXEC, "--version"], capture_output=True, text=True, check=False)
+    if "HYDRA" not in version.stdout:
+        pytest.skip("only MPICH's launcher can take one machine for two: see try_two_hosts.sh")
+    hosts = "-launcher", "fork", "-hosts", "localhost:2,127.0.0.1:2"
+    return lambda *lines: launch(
+        4, *hosts, sys.executable, "-c", "\n".join([BEGINNING, *lines]), timeout=60
+    )
+
+
+@pytest.mark.parametrize(
+    ("first", "leavers"),
+    [
+        ("time.sleep(rank < 2)", (2, 3)),
+        ("time.sleep(rank < 2)", (0, 1)),
+        (STARTED, (2, 3)),
+        (RAN, (0, 1)),
+    ],
+    ids=["before the others start", "while the others start", "with MPI started", "between runs"],
+)
+def test_an_exit_of_a_whole_host_ends_the_job(on_two_hosts, first, leavers):
+    done = on_two_hosts(first, f"if rank in {leavers}: sys.exit()", RAN)
+    assert done.returncode != 0
+    assert says_that_it_left(done, leavers[0]), done.stderr
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["time.sleep(rank % 2)"],
+        [
+            STARTED,
+            "pair = MPI.COMM_WORLD.Split(rank % 2)",
+            "if rank % 2: sys.exit()",
+            f"if rank: time.sleep({LONGER_THAN_THE_WATCH_NEEDS})",
+            "dmrp_mpi.simulate('tiny', comm=pair)",
+        ],
+    ],
+    ids=["with no MPI", "outside the communicator"],
+)
+def test_ranks_on_two_hosts_may_leave_when_nobody_waits_for_them(on_two_hosts, lines):
+    done = on_two_hosts(*lines, "print('finished')")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.count("finished") == (4 if len(lines) == 1 else 2)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from mpi4py import MPI
 
-from dmrp_mpi.launch.departures import Watch
+from dmrp_mpi.launch.departures import DepartureWatch
 from dmrp_mpi.launch.failure import abort
 
 # TRAFFIC is packed radio messages. The rest is the simulator's own, pickled and never counted.
@@ -33,7 +33,7 @@ class Link:
         # Each request keeps its buffer alive.
         self._sending: deque[MPI.Request] = deque()
         self._comm, request = comm.Idup()
-        watch = Watch(comm)
+        watch = DepartureWatch(comm)
         while not self._wait(request.Test, watch.seconds_to_next):
             if complaint := watch.look():
                 abort(1, complaint)
