@@ -124,8 +124,9 @@ class DepartureWatch:
             given = processes.variables(child)
             rank = given.get(self._started.rank_variable, "")
             # A child with readable variables but no rank is a helper of the launcher, such as ssh.
-            if rank.isdecimal() or "PATH" not in given:
-                ranks.append(int(rank) if rank.isdecimal() else None)
+            if "PATH" in given and not rank.isdecimal():
+                continue
+            ranks.append(int(rank) if rank.isdecimal() else None)
             for name in map(processes.name, processes.family(child)):
                 if name.startswith(_LEFT):
                     left.add(int(name.removeprefix(_LEFT)))

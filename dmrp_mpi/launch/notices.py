@@ -1,7 +1,7 @@
 """Short notices between the hosts of a job, through the launcher's name service.
 
 The service is meant for MPI's port names. Unlike a message, a name cannot be taken by one of the
-user's own receives, and Hydra (the mpiexec of MPICH and Intel MPI) serves names before MPI starts.
+user's own receives, and Hydra, MPICH's launcher, serves names before MPI starts.
 Where there is no such service, nothing is posted and nothing is found.
 """
 
@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import cache
 
 from dmrp_mpi.launch import processes
-from dmrp_mpi.launch.environment import HYDRA, number, running_mpi
+from dmrp_mpi.launch.environment import number, running_mpi
 
 
 def post(subject: str, text: str) -> None:
@@ -56,7 +56,8 @@ def _hydra() -> int | None:
         return None
     with suppress(OSError), socket.fromfd(descriptor, socket.AF_UNIX, socket.SOCK_STREAM) as copy:
         peer, _, _ = struct.unpack("3i", copy.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
-        return descriptor if processes.name(peer) == HYDRA else None
+        # Intel's Hydra has no such argument. It fails if a name is posted after a host has left.
+        return descriptor if "--control-port" in processes.command(peer) else None
     return None
 
 

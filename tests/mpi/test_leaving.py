@@ -158,7 +158,7 @@ def test_an_exit_of_a_whole_host_ends_the_job(on_two_hosts, first, leavers):
 @pytest.mark.parametrize(
     "lines",
     [
-        ["time.sleep(rank % 2)"],
+        ["time.sleep(rank / 3)"],
         [
             STARTED,
             "pair = MPI.COMM_WORLD.Split(rank % 2)",
