@@ -138,7 +138,7 @@ def page_png() -> bytes:
         path = Path(folder, "walk.html")
         result = dmrp_mpi.simulate("sparse", seed=1, plot=path)
         browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1100, "height": 680}, offline=True)
+        page = browser.new_page(viewport={"width": 1100, "height": 720}, offline=True)
         page.goto(path.as_uri())
         for _ in range(result.moves):
             page.keyboard.press("n")

@@ -8,7 +8,7 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import PathLike, check_outputs
 from dmrp_mpi.results import RunResult, SolveResult
 from dmrp_mpi.settings import Settings, flag_of
-from dmrp_mpi.study.pictures.saving import OURS, save_figure
+from dmrp_mpi.study.pictures.saving import save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,11 +17,8 @@ if TYPE_CHECKING:
     from dmrp_mpi.engine.history import Walk
     from dmrp_mpi.network.loading import NetworkLike
 
-__all__ = ["COLOURS", "OURS", "check_picture", "check_picture_path", "draw", "plot", "save_figure"]
-
 # The setting that measures what each colouring shows.
 _MEASURED_BY = {"energy": "energy", "wait": "speed"}
-COLOURS = tuple(_MEASURED_BY)
 _STILL = (".png", ".svg", ".pdf")
 _SUFFIXES = (*_STILL, ".gif", ".html", ".htm")
 
@@ -49,8 +46,8 @@ def check_picture(path: PathLike | None, colour: str | None, settings: Settings)
 
 
 def _check_colour(colour: object) -> None:
-    if colour not in COLOURS:
-        raise InputError(f"colour must be {' or '.join(COLOURS)}, not {colour!r:.40}")
+    if colour not in tuple(_MEASURED_BY):
+        raise InputError(f"colour must be {' or '.join(_MEASURED_BY)}, not {colour!r:.40}")
 
 
 def draw(walk: "Walk", path: PathLike, colour: str | None = None) -> None:
@@ -58,7 +55,7 @@ def draw(walk: "Walk", path: PathLike, colour: str | None = None) -> None:
     check_picture_path(path)
     check_outputs(path, reads=walk.network.sources)
     from dmrp_mpi.study.pictures.animation import save_animation
-    from dmrp_mpi.study.pictures.page.writing import save_page
+    from dmrp_mpi.study.pictures.page import save_page
     from dmrp_mpi.study.pictures.scene import Scene
     from dmrp_mpi.study.pictures.still import draw_still
     from dmrp_mpi.study.pictures.style import own_style

@@ -19,9 +19,9 @@ _METADATA: dict[str, dict[str, Any]] = {
     ".svg": {"Creator": MARK, "Date": None},
     ".pdf": {"Creator": MARK, "CreationDate": None},
 }
-# Each format as we write it. Editors keep the metadata but not its place, so that a picture
-# which someone has worked on is no longer ours.
-_SIGNS = (
+# How each format begins when we write it. An editor may keep the mark, but it moves it, so a
+# picture that someone has worked on does not match, and gets a backup.
+_BEGINNINGS = (
     rb"\x89PNG.{29}.{4}tEXtSoftware\0MARK",
     rb"GIF89a.{,1000}\x21\xfe.MARK\0",
     rb"<\?xml [^>]*>\s*<!DOCTYPE svg [^>]*>\s*<svg [^>]*>\s*<metadata>.{,1000}<dc:title>MARK<",
@@ -30,8 +30,8 @@ _SIGNS = (
 )
 
 
-def _is_ours(path: Path) -> bool:
-    pattern = b"|".join(_SIGNS).replace(b"MARK", MARK.encode().replace(b" ", rb"\s"))
+def is_our_picture(path: Path) -> bool:
+    pattern = b"|".join(_BEGINNINGS).replace(b"MARK", MARK.encode().replace(b" ", rb"\s"))
     with (
         suppress(OSError, ValueError),
         path.open("rb") as file,
@@ -41,12 +41,12 @@ def _is_ours(path: Path) -> bool:
     return False
 
 
-OURS = _is_ours
-
-
 def save_figure(figure: "Figure", path: PathLike, **options: Any) -> None:
     """Write a PNG, SVG or PDF whole or not at all. `options` go to `savefig`."""
     import matplotlib
 
-    with matplotlib.rc_context({"svg.hashsalt": MARK}), atomic_path(path, OURS) as scratch:
+    with (
+        matplotlib.rc_context({"svg.hashsalt": MARK}),
+        atomic_path(path, is_our_picture) as scratch,
+    ):
         figure.savefig(scratch, metadata=_METADATA[scratch.suffix.lower()], **options)

@@ -1,5 +1,6 @@
 """What every kind of picture shows of a walk, before any of it is drawn."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import checks
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult, SolveResult
-from dmrp_mpi.study.pictures.places import places_of
+from dmrp_mpi.study.pictures.layout import layout_of
 from dmrp_mpi.study.pictures.style import counted, printable
 
 _MOST_VALUES_NAMED = 4
@@ -42,7 +43,8 @@ class Scene:
                 f"the result is of another network than {network.name}: "
                 "its nodes, range or base differ"
             )
-        self.network, self.result, self.failure = network, result, walk.failure
+        self.network, self.result = network, result
+        self.failure = walk.failure and _with_id(walk.failure, network)
         self.failed_mule = walk.failed_mule
         self._recorded = walk.stops
         routes = getattr(result, "routes", None) or [result.route]
@@ -53,7 +55,9 @@ class Scene:
             checks.nodes(getattr(result, name, None) or (), network.nodes)
             for name in ("unserved", "dead", "witnesses")
         )
-        if getattr(result, "cuts", None):  # They rest on so many that the route would be hidden.
+        self.living = network.nodes - 1 - len(self.dead)
+        # A bound from cuts has so many witnesses that their marks would hide the route.
+        if getattr(result, "cuts", None):
             self.witnesses = self.witnesses[:0]
         self.shadings = self._shadings()
         if colour is not None and colour not in self.shadings:
@@ -63,10 +67,10 @@ class Scene:
             )
         self.colour = colour
         self.shading = self.shadings[colour] if colour else None
-        self.places = places_of(network)
-        self.points = self.places.points
+        self.layout = layout_of(network)
+        self.points = self.layout.points
         # The range is a disc on the page only if nothing but flat distance decides the links.
-        self.reach = network.range if network.heights is None and network.quality is None else None
+        self.range = network.range if network.heights is None and network.quality is None else None
 
     @property
     def is_recorded(self) -> bool:
@@ -80,6 +84,9 @@ class Scene:
         else:
             yield first
             yield from recorded
+
+    def place_of(self, stop: StopRecord) -> int:
+        return stop.node
 
     def heading(self) -> str:
         result = self.result
@@ -176,6 +183,18 @@ def sample(count: int, most: int) -> NDArray[np.int64]:
     if count <= most:
         return np.arange(count)
     return np.random.default_rng(0).choice(count, most, replace=False)
+
+
+def _with_id(failure: str, network: Network) -> str:
+    """A fault names its node by index, as the user's code does, but a picture goes by ids."""
+
+    def named(match: re.Match[str]) -> str:
+        index = int(match[1])
+        if index >= network.nodes or network.ids[index] == match[1]:
+            return match[0]
+        return f" at node {network.ids[index]} (index {index}):"
+
+    return re.sub(r" at node (\d+):", named, failure, count=1)
 
 
 def _worded(name: str, value: object) -> str:

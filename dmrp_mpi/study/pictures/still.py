@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.transforms import Bbox
 
+from dmrp_mpi.study.pictures.map_axes import MOST_VECTOR_MARKS, MapAxes
 from dmrp_mpi.study.pictures.scene import Scene
-from dmrp_mpi.study.pictures.sheet import MOST_VECTOR_MARKS, Sheet
 from dmrp_mpi.study.pictures.style import (
     GREEN,
     GREY,
@@ -41,34 +41,34 @@ _SPOTS = [(x * far, y * far) for far in (1, 1.7, 2.5) for y in (5, -5) for x in 
 
 
 def draw_still(scene: Scene, axes: Axes | None = None) -> Figure:
-    sheet = Sheet(scene, _DPI, axes)
+    chart = MapAxes(scene, _DPI, axes)
     most = _MOST_ARROWS_AMONG_SHADES if scene.shading else _MOST_ARROWS
     short = sum(len(route) - 1 for route in scene.routes) <= most
     dominators = np.unique(np.concatenate(scene.routes))
     if scene.shading:
-        sheet.mark_shaded(scene.shading)
+        chart.mark_shaded(scene.shading)
     else:
-        sheet.mark_dots(sheet.dots, GREY if short else PALE, "sensor")
-    sheet.mark_base()
-    _mark_dominators(sheet, len(dominators), short)
+        chart.mark_dots(chart.dots, GREY if short else PALE, "sensor")
+    chart.mark_base()
+    _mark_dominators(chart, len(dominators), short)
     if short or scene.shading or len(scene.routes) > 1:
         for mule in range(len(scene.routes)):
-            (_draw_arrows if short else _draw_line)(sheet, mule)
+            (_draw_arrows if short else _draw_line)(chart, mule)
     else:
-        _draw_coloured_line(sheet)
-    if scene.reach and len(dominators) <= _MOST_DISCS:
+        _draw_coloured_line(chart)
+    if scene.range and len(dominators) <= _MOST_DISCS:
         for node in dominators:
-            disc = Circle(scene.points[node], scene.reach, zorder=0)
+            disc = Circle(scene.points[node], scene.range, zorder=0)
             disc.set(facecolor=(SKY, 0.06), edgecolor=(SKY, 0.6), linewidth=0.6)
             disc.set_label("range" if node == scene.network.base else None)
-            sheet.axes.add_artist(disc).set_in_layout(False)
-    sheet.mark_dead()
-    sheet.mark_outcome()
+            chart.axes.add_artist(disc).set_in_layout(False)
+    chart.mark_dead()
+    chart.mark_outcome()
     if len(scene.witnesses):
-        sheet.mark(scene.witnesses, "D", ms=8, mfc="none", mec=GREEN, mew=1.2, label="witness")
-    sheet.finish()
-    _label(scene, sheet.axes, short)
-    return sheet.figure
+        chart.mark(scene.witnesses, "D", ms=8, mfc="none", mec=GREEN, mew=1.2, label="witness")
+    chart.finish()
+    _label_stops(scene, chart.axes, short)
+    return chart.figure
 
 
 def _route_colour(scene: Scene, mule: int) -> str:
@@ -76,58 +76,58 @@ def _route_colour(scene: Scene, mule: int) -> str:
     return INK if scene.shading and len(scene.routes) == 1 else mule_colour(mule)
 
 
-def _mark_dominators(sheet: Sheet, count: int, short: bool) -> None:
-    scene = sheet.scene
+def _mark_dominators(chart: MapAxes, count: int, short: bool) -> None:
+    scene = chart.scene
     if scene.shading:  # They would hide their own values.
         return
-    size = sheet.scale * float(np.clip(70 / np.sqrt(count), 0.9, 7.5))
+    size = chart.scale * float(np.clip(70 / np.sqrt(count), 0.9, 7.5))
     alone = len(scene.routes) == 1
     for mule, route in enumerate(scene.routes):
         colour = "#333333" if alone and not short else mule_colour(mule)
         label = "dominator" if alone else None
-        sheet.mark(np.unique(route), "o", ms=size, mew=0, color=colour, zorder=5, label=label)
+        chart.mark(np.unique(route), "o", ms=size, mew=0, color=colour, zorder=5, label=label)
 
 
-def _draw_arrows(sheet: Sheet, mule: int) -> None:
+def _draw_arrows(chart: MapAxes, mule: int) -> None:
     """Each arrow bends to its right, so the way back does not hide the way out."""
-    scene, colour = sheet.scene, _route_colour(sheet.scene, mule)
-    sheet.axes.plot([], [], color=colour, label=sheet.route_label(mule, "route, numbered by move"))
+    scene, colour = chart.scene, _route_colour(chart.scene, mule)
+    chart.axes.plot([], [], color=colour, label=chart.route_label(mule, "route, numbered by move"))
     bend = f"arc3,rad={0.13 + 0.07 * (mule % 4)}"
     for start, end in dict.fromkeys(pairwise(map(tuple, scene.points[scene.routes[mule]]))):
         if start != end:
             arrow = FancyArrowPatch(start, end, arrowstyle="-|>", connectionstyle=bend, shrinkB=4)
-            arrow.set(color=colour, linewidth=1.3 * sheet.scale, mutation_scale=10 * sheet.scale)
-            sheet.axes.add_artist(arrow).set(zorder=4, in_layout=False)
+            arrow.set(color=colour, linewidth=1.3 * chart.scale, mutation_scale=10 * chart.scale)
+            chart.axes.add_artist(arrow).set(zorder=4, in_layout=False)
 
 
-def _draw_line(sheet: Sheet, mule: int) -> None:
-    scene = sheet.scene
-    points, label = scene.points[scene.routes[mule]], sheet.route_label(mule, "route")
-    [line] = sheet.axes.plot(*points.T, color=_route_colour(scene, mule), label=label, marker="")
-    line.set(linewidth=_line_width(sheet), rasterized=scene.result.moves > MOST_VECTOR_MARKS)
+def _draw_line(chart: MapAxes, mule: int) -> None:
+    scene = chart.scene
+    points, label = scene.points[scene.routes[mule]], chart.route_label(mule, "route")
+    [line] = chart.axes.plot(*points.T, color=_route_colour(scene, mule), label=label, marker="")
+    line.set(linewidth=_line_width(chart), rasterized=scene.result.moves > MOST_VECTOR_MARKS)
     if scene.shading:
         line.set(linewidth=line.get_linewidth() * 0.6, zorder=2)
     else:
         line.set_zorder(6)
 
 
-def _draw_coloured_line(sheet: Sheet) -> None:
-    [route] = sheet.scene.routes
+def _draw_coloured_line(chart: MapAxes) -> None:
+    [route] = chart.scene.routes
     moves = len(route) - 1
     cuts = np.linspace(0, moves, min(moves, _COLOUR_BANDS) + 1).round().astype(int)
     # The last band is drawn first, so that a link keeps the colour of its first use.
-    bands = [sheet.scene.points[route[start : end + 1]] for start, end in pairwise(cuts)][::-1]
-    line = LineCollection(bands, array=cuts[-2::-1], cmap=RAMP, linewidths=_line_width(sheet))
+    bands = [chart.scene.points[route[start : end + 1]] for start, end in pairwise(cuts)][::-1]
+    line = LineCollection(bands, array=cuts[-2::-1], cmap=RAMP, linewidths=_line_width(chart))
     line.set(clim=(0, moves), rasterized=moves > MOST_VECTOR_MARKS, zorder=6)
-    sheet.axes.add_collection(line, autolim=False)
-    sheet.colour_bar(line, "move that first uses the link")
+    chart.axes.add_collection(line, autolim=False)
+    chart.colour_bar(line, "move that first uses the link")
 
 
-def _line_width(sheet: Sheet) -> float:
-    return sheet.scale * float(np.clip(70 / np.sqrt(sheet.scene.result.moves), 0.5, 2.2))
+def _line_width(chart: MapAxes) -> float:
+    return chart.scale * float(np.clip(70 / np.sqrt(chart.scene.result.moves), 0.5, 2.2))
 
 
-def _label(scene: Scene, axes: Axes, short: bool) -> None:
+def _label_stops(scene: Scene, axes: Axes, short: bool) -> None:
     """Number the stops, and name the nodes of a small network, wherever there is room."""
     taken = _marks_to_keep_clear(scene, axes, short)
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
@@ -138,10 +138,10 @@ def _label(scene: Scene, axes: Axes, short: bool) -> None:
         for node, moves in _arrivals(route, short).items():
             if alone or node != scene.network.base:
                 text = ", ".join(moves if len(moves) <= 4 else [*moves[:2], "…", moves[-1]])
-                _place(axes, taken, text, scene.points[node], color=colour, **style)
+                _place_label(axes, taken, text, scene.points[node], color=colour, **style)
     if scene.network.nodes <= _MOST_IDS:
         for name, point in zip(scene.network.ids, scene.points, strict=True):
-            _place(axes, taken, f"id {printable(name, 16)}", point, size=7.5, color=GREY)
+            _place_label(axes, taken, f"id {printable(name, 16)}", point, size=7.5, color=GREY)
 
 
 def _arrivals(route: Any, short: bool) -> dict[int, list[str]]:
@@ -157,7 +157,7 @@ def _arrivals(route: Any, short: bool) -> dict[int, list[str]]:
 
 
 def _marks_to_keep_clear(scene: Scene, axes: Axes, short: bool) -> list[Bbox]:
-    """The crosses and shaded sensors, unless they are everywhere; the stops and the arrowheads."""
+    """What no label may hide: stops, arrowheads, and crosses or shaded sensors if they are few."""
     telling = [scene.dead, scene.unserved, np.arange(scene.network.nodes if scene.shading else 0)]
     nodes = [node for each in telling if len(each) <= _MOST_KEPT_CLEAR for node in each]
     centres = list(axes.transData.transform(scene.points[nodes]))
@@ -169,7 +169,7 @@ def _marks_to_keep_clear(scene: Scene, axes: Axes, short: bool) -> list[Bbox]:
     return [Bbox([centre, centre]).padded(_MARK_PIXELS) for centre in centres]
 
 
-def _place(axes: Axes, taken: list[Bbox], text: str, point: Any, **style: Any) -> None:
+def _place_label(axes: Axes, taken: list[Bbox], text: str, point: Any, **style: Any) -> None:
     for x, y in _SPOTS:
         label = axes.annotate(text, point, (x, y), textcoords="offset points", zorder=9, **style)
         label.set(in_layout=False, **PLAIN)

@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import json
+import re
 import shutil
 
 import numpy as np
@@ -10,12 +11,12 @@ import pytest
 from matplotlib.colors import to_rgb
 from PIL import Image
 
-from dmrp_mpi import Network, generate, plot, simulate, solve
+from dmrp_mpi import Network, generate, load, plot, simulate, solve
 from dmrp_mpi.cli import main
 from dmrp_mpi.engine.history import StopRecord, Walk
 from dmrp_mpi.errors import StrategyError
 from dmrp_mpi.protocol.algorithms import AlgNUM
-from dmrp_mpi.study.pictures.page import story
+from dmrp_mpi.study.pictures.page import data, stops
 from dmrp_mpi.study.pictures.plot import draw
 from dmrp_mpi.study.pictures.style import FLEET
 
@@ -51,6 +52,7 @@ def show(browser, path):
     page.on("request", lambda request: requests.append(request.url))
 
     def open_page():
+        page.goto("about:blank")
         page.goto(path.as_uri())
         return page
 
@@ -72,6 +74,15 @@ def step_of(page):
 
 def answers(page):
     return [row.strip().split("\t") for row in page.locator("#answers tbody tr").all_inner_texts()]
+
+
+def totals_of(page):
+    names, texts = (page.locator(f"#totals {tag}").all_inner_texts() for tag in ("dt", "dd"))
+    return dict(zip(names, texts, strict=True))
+
+
+def numbers_in(text):
+    return [float(each.replace(",", "")) for each in re.findall(r"\d[\d,]*(?:\.\d+)?", text)]
 
 
 def map_of(page):
@@ -106,12 +117,12 @@ def test_a_stop_shows_what_happened_there(path, show):
         heard |= {"silent": list(silent), "lost": list(lost)}
         return StopRecord(mule=0, round=0, node=node, served=served, went_to=to, **heard)
 
-    stops = [
+    records = [
         stop(0, 1, served=(1,), counts={1: 1}),
         stop(1, 2, (2,), {0: 0, 2: 2}, {2: 1}, [0], [("request", 0)] * 4 + [("serve", 2)]),
         stop(2, None, served=(3,), counts={1: 0, 3: 2**60 + 1}),
     ]
-    draw(Walk(LINE, simulate(LINE, ack=True), lambda: iter(stops), None), path)
+    draw(Walk(LINE, simulate(LINE, ack=True), lambda: iter(records), None), path)
     page = show()
     assert answers(page) == [["b", "1", "chosen"]]
     page.keyboard.press("n")
@@ -122,7 +133,8 @@ def test_a_stop_shows_what_happened_there(path, show):
         ["a", "silent", "lost: request \N{MULTIPLICATION SIGN}4"],
     ]
     assert page.inner_text("#verdict") == (
-        "Went to c, on a stale answer: it said 2, and the truth was 1. There it served 1 new."
+        "Went to c, on a stale reply: it said 2, and the truth was 1. There it served 1 new. "
+        "With true counts it would have done the same."
     )
     page.keyboard.press("End")
     assert answers(page) == [["d", str(2**60 + 1)], ["b", "0"]]
@@ -190,7 +202,7 @@ def test_users_text_stays_text(path, show):
 
 
 def test_a_page_says_what_it_leaves_out(path, show, capsys, monkeypatch):
-    monkeypatch.setattr(story, "MOST_ANSWERS", 100)
+    monkeypatch.setattr(stops, "MOST_ANSWERS", 100)
     run(capsys, path, "sparse", "--ack")
     page = show()
     heard = [bool(rows) for rows in every_stop(page, "#answers tbody tr")]
@@ -198,12 +210,14 @@ def test_a_page_says_what_it_leaves_out(path, show, capsys, monkeypatch):
     assert 0 < bare[0] < bare[-1] < 44
     assert f"The answers at stops {bare[0]} to {bare[-1]} are left out" in page.inner_text("#notes")
 
-    monkeypatch.setattr(story, "MOST_NODES", 30)
+    monkeypatch.setattr(stops, "MOST_NODES", 30)
+    monkeypatch.setattr(data, "MOST_NODES", 30)
     run(capsys, path, "sparse", "--ack")
     notes = show().inner_text("#notes")
     assert f"Only the first {len(every_stop(page, 'h2'))} stops are shown" in notes
     assert "of the 60 nodes are left out" in notes
     assert "The 150 edges are left out" in notes
+    assert page.inner_text("#verdict") == "The page holds no later stop of this mule."
 
 
 def test_ten_thousand_nodes_are_shown_whole(path, show, capsys, tmp_path):
@@ -266,6 +280,7 @@ def test_a_fleets_failure_is_laid_on_the_mule_that_failed(path, show):
     page = show()
     assert page.inner_text("#where") == "Mule 0, round 1, at b (index 1), first visit"
     assert page.inner_text("#verdict") == "The run failed here."
+    assert "of mule 0 at node b (index 1): it named -1" in page.inner_text("#failure")
     assert ["This mule was here when the run failed."] in every_stop(page, "#verdict")
 
 
@@ -285,3 +300,188 @@ def test_a_lone_base_has_a_page(path, show):
     page.keyboard.press("Space")
     assert page.inner_text("#verdict") == "The walk ends."
     assert "Drawn from a result alone" in page.inner_text("#notes")
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["", "--mules 3", "--loss 0.3 --dead-share 0.1", "--algorithm scout --loss 0.3 --mules 2"],
+)
+def test_the_totals_and_the_stops_add_up_to_the_commands(path, show, capsys, options):
+    result = run(capsys, path, "sparse", "--seed", 1, *options.split())
+    main(["sparse", "--seed", "1", *options.split()])
+    printed = dict(re.findall(r"(?m)^(\S+(?: \S+)?)  +(.*)", capsys.readouterr().out))
+    page = show()
+    totals = totals_of(page)
+    for name in printed.keys() & {"moves", "rounds", "distance"}:
+        assert numbers_in(totals[name]) == numbers_in(printed[name])
+    assert re.sub(r"(?<=\d),(?=\d)", "", totals["messages"]) == (
+        f"{printed['messages']} ({printed['by kind']})"
+    )
+    assert totals["unserved"] == str(len(result["unserved"]))
+
+    stale = [len(marks) for marks in every_stop(page, "#answers .stale")]
+    stale_stops = np.count_nonzero(stale)
+    assert sum(stale) == result["stale_replies"]
+    if "scout" not in options:
+        assert numbers_in(totals["stale replies"]) == [*numbers_in(printed["stale"]), stale_stops]
+        assert f"{stale_stops} stops: {sum(stale)} stale replies" in page.inner_text("#event")
+
+    lost = result.get("lost", {})
+    answered = [text for texts in every_stop(page, "#answers td:nth-child(2)") for text in texts]
+    kind = "table" if "scout" in options else "numbernodes"
+    assert sum(map(str.isdigit, answered)) == result["messages"][kind] - lost.get(kind, 0)
+    if lost:
+        at_a_mule = lost["total"] - lost["served"] - lost["served_ack"]
+        marks = [text for texts in every_stop(page, "h3 .lost") for text in texts if "lost" in text]
+        assert sum(numbers_in("".join(marks))) == at_a_mule
+        whole, *kinds, to_mules, at_stops = numbers_in(totals["lost"])
+        assert [whole, *kinds] == [count for count in lost.values() if count]
+        assert (to_mules, at_stops) == (at_a_mule, len(marks))
+
+    served = np.cumsum([len(names) for names in every_stop(page, "#served .chip")])
+    assert [numbers_in(text)[0] for [text] in every_stop(page, "#so-far")] == served.tolist()
+    assert served[-1] == 59 - len(result["unserved"]) - len(result.get("dead", []))
+
+
+def test_the_choice_on_true_counts_is_that_of_a_mule_that_sees_the_network(path, show, capsys):
+    route = run(capsys, path, "sparse", "--seed", 1)["route"]
+    graph, covered, changed = load("sparse").to_networkx(), set(), {}
+    for step, node in enumerate(route[:-1]):
+        covered |= {node, *graph[node]}
+        gains = {near: len(graph[near].keys() - covered) for near in sorted(graph[node])}
+        parent = route[route.index(node) - 1] if node != route[0] else None
+        choice = max(gains, key=gains.get) if any(gains.values()) else parent
+        if choice != route[step + 1]:
+            changed[step] = f" With true counts it would have gone to {choice}."
+    page = show()
+    said = {step: "".join(texts) for step, texts in enumerate(every_stop(page, "#true-choice"))}
+    assert {step: text for step, text in said.items() if text and "same" not in text} == changed
+    assert any("same" in text for text in said.values())
+    assert totals_of(page)["choice changed"] == f"at {len(changed)} stops"
+    for step in changed:
+        page.keyboard.press("n")
+        assert step_of(page) == step
+
+
+def test_no_choice_is_made_up(path, show):
+    class Own(AlgNUM):
+        pass
+
+    simulate("sparse", algorithm=Own, seed=1, plot=path)
+    page = show()
+    assert totals_of(page)["choice changed"].startswith("unknown")
+    assert {text for texts in every_stop(page, "#true-choice") for text in texts} == {
+        " What this mule would have done with true counts is unknown."
+    }
+    simulate("field100", algorithm="ch-complete", seed=1, plot=path)
+    said = every_stop(show(), "#true-choice")
+    assert [" With true counts it would have asked its other neighbours."] in said
+
+
+def test_one_mule_is_followed_and_back_returns_to_it(path, show, capsys):
+    result = run(capsys, path, "sparse", "--ack", "--mules", 3, "--speed", 1)
+    page = show()
+    page.select_option("#mule", "1")
+    places = []
+    for _ in result["routes"][1][:6]:
+        places.append(int(page.inner_text("#where .chip")))
+        assert page.inner_text("#where").startswith("Mule 1,")
+        page.keyboard.press("ArrowRight")
+    assert places == result["routes"][1][:6]
+    page.select_option("#colour", "wait")
+    step, words = step_of(page), page.inner_text("#stop")
+    page.wait_for_url(f"**#stop={step}&mule=1&colour=wait")
+    page.goto("about:blank")
+    page.go_back()
+    assert (step_of(page), page.inner_text("#stop")) == (step, words)
+    assert (page.input_value("#mule"), page.input_value("#colour")) == ("1", "wait")
+    assert "wait until served" in page.inner_text("#ramp")
+    page.goto(f"{path.as_uri()}#stop=x&mule=9&colour=constructor")
+    page.locator("#stop h2", has_text="Stop 0 of").wait_for()
+    assert (page.input_value("#mule"), page.input_value("#colour")) == ("", "")
+
+
+def test_a_jump_keeps_the_mule_in_a_zoomed_view_and_find_says_no(path, show):
+    plot(LINE, simulate(LINE, ack=True), path)
+    page = show()
+    for _ in range(6):
+        page.keyboard.press("+")
+    page.evaluate("new Promise(requestAnimationFrame)")
+    ruler = page.inner_text("#ruler")
+    page.keyboard.press("End")
+    page.keyboard.press("ArrowLeft")
+    page.evaluate("new Promise(requestAnimationFrame)")
+    view = page.locator("#view").bounding_box()
+    middle = view["x"] + view["width"] / 2, view["y"] + view["height"] / 2
+    page.mouse.click(*middle)
+    assert page.inner_text("#node h2") == "Node b (index 1)"
+    assert page.inner_text("#ruler") == ruler
+    page.fill("#find", "<b>z")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#not-found") == "No node has the id “<b>z”."
+    page.fill("#find", "c")
+    assert page.inner_text("#not-found") == ""
+
+
+# Each text's colour, with the colours that may lie behind it.
+TEXT_COLOURS = """() => {
+    const behind = (element) => {
+        const { backgroundColor, backgroundImage } = getComputedStyle(element);
+        const own = [backgroundColor].filter((colour) => colour !== "rgba(0, 0, 0, 0)");
+        const bars = backgroundImage.match(/rgb\\(.*?\\)/g) ?? [];
+        return [...bars, ...(own.length ? own : behind(element.parentElement))];
+    };
+    const hasText = (element) => [...element.childNodes].some((node) => node.data?.trim());
+    const pairs = [...document.querySelectorAll("body :not(script, noscript)")].filter(hasText)
+        .flatMap((each) => behind(each).map((colour) => [getComputedStyle(each).color, colour]));
+    const field = document.getElementById("find");
+    return [...pairs, [getComputedStyle(field, "::placeholder").color, behind(field)[0]]];
+}"""
+SPY_ON_THE_MAP = """
+    window.written = [];
+    CanvasRenderingContext2D.prototype.fillText = function () { written.push(this.fillStyle); };
+"""
+
+
+def luminance(colour):
+    rgb = np.array(to_rgb(colour) if colour[0] == "#" else np.divide(numbers_in(colour), 255))
+    linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    return linear @ (0.2126, 0.7152, 0.0722)
+
+
+def test_all_text_has_a_contrast_of_four_and_a_half(path, show):
+    options = "--seed 1 --loss 0.3 --dead-share 0.1 --speed 1 --colour wait --max-moves 9"
+    assert main(["sparse", *options.split(), "--plot", str(path)]) == 2
+    page = show()
+    page.evaluate(f"() => {{ {SPY_ON_THE_MAP} }}")
+    page.fill("#find", "nobody")
+    page.keyboard.press("Enter")
+    page.click("#where .chip")
+    pairs = set()
+    for key in ["End", "Home", *"nnn"]:
+        page.keyboard.press(key)
+        page.evaluate("new Promise(requestAnimationFrame)")
+        pairs |= set(map(tuple, page.evaluate(TEXT_COLOURS)))
+    on_the_map = {(colour, "#ffffff") for colour in page.evaluate("written")}
+    # Ids, answers, stale answers and silence; and round the map ink, grey, white, stale, lost.
+    assert (len(on_the_map), len({colour for colour, _ in pairs})) == (4, 5)
+    for pair in pairs | on_the_map:
+        dark, light = sorted(map(luminance, pair))
+        assert (light + 0.05) / (dark + 0.05) >= 4.5, pair
+
+
+def test_on_a_phone_the_controls_fit_and_keep_off_the_map(path, show, capsys):
+    run(capsys, path, "sparse", "--seed", 1, "--mules", 2, "--speed", 1)
+    page = show()
+    for screen in [(320, 568), (390, 844), (844, 390)]:
+        page.set_viewport_size({"width": screen[0], "height": screen[1]})
+        controls = page.locator(":is(#tools, footer) :is(button, select, [type=search]):visible")
+        boxes = controls.evaluate_all("(all) => all.map((each) => each.getBoundingClientRect())")
+        assert len(boxes) == 12
+        for box in boxes:
+            assert min(box["width"], box["height"]) >= 38
+            assert 0 <= box["left"] < box["right"] <= screen[0]
+            assert 0 <= box["top"] < box["bottom"] <= screen[1]
+        assert boxes[0]["bottom"] <= page.locator("#view").bounding_box()["y"]
+        assert page.locator("footer").bounding_box()["height"] < screen[1] / 4
+        assert page.evaluate("document.documentElement.scrollWidth") == screen[0]

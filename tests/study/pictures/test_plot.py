@@ -23,8 +23,9 @@ from dmrp_mpi.network.loading import load
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.settings import Settings
 from dmrp_mpi.study.pictures.animation import moments, timeline_of
-from dmrp_mpi.study.pictures.places import places_of
-from dmrp_mpi.study.pictures.plot import OURS, check_picture, plot
+from dmrp_mpi.study.pictures.layout import layout_of
+from dmrp_mpi.study.pictures.plot import check_picture, plot
+from dmrp_mpi.study.pictures.saving import is_our_picture
 from dmrp_mpi.study.pictures.scene import Scene
 from dmrp_mpi.study.pictures.still import draw_still
 from dmrp_mpi.study.pictures.style import FLEET, GREEN, mule_colour
@@ -66,7 +67,7 @@ def test_someone_elses_figure_is_kept(tmp_path, suffix):
     else:
         Image.new("P", (5, 5)).save(path) if suffix == "gif" else Figure().savefig(path)
     theirs = path.read_bytes()
-    assert not OURS(path)
+    assert not is_our_picture(path)
     plot(LINE, run(LINE), path)
     assert (tmp_path / f"a.{suffix}.~1~").read_bytes() == theirs
 
@@ -162,7 +163,7 @@ def test_given_axes_are_drawn_on_in_the_users_own_style(tmp_path):
         assert (len(left.lines), right.get_title()[:4]) == (0, "$x^$")
         assert plot(network, result, tmp_path / "a.png", ax=left) is None
         assert all(label.get_parse_math() for label in figure.axes[-1].get_yticklabels())
-    assert OURS(tmp_path / "a.png")
+    assert is_our_picture(tmp_path / "a.png")
 
 
 def test_with_no_path_the_figure_shows_in_a_notebook():
@@ -172,7 +173,7 @@ def test_with_no_path_the_figure_shows_in_a_notebook():
 @pytest.mark.parametrize("side", [5, 25])
 def test_a_layout_keeps_neighbours_near(side):
     network = Network.from_networkx(nx.grid_2d_graph(side, side))
-    points = places_of(network).points
+    points = layout_of(network).points
     lengths = np.hypot(*np.diff(points[list(network.to_networkx().edges)], axis=1)[:, 0].T)
     assert np.median(lengths) < 1.5 * np.ptp(points, axis=0).min() / (side - 1)
     assert len(np.unique(points, axis=0)) == network.nodes

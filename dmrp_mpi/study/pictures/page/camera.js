@@ -1,6 +1,6 @@
 // Which part of the network is in view, and the gestures that change it.
 
-const MARGIN = { side: 24, top: 54, bottom: 30 };
+const MARGIN = { side: 24, top: 26, bottom: 30 };
 const MOST_ZOOM = 1e5;
 const DRAG_PIXELS = 4;
 
@@ -10,6 +10,7 @@ class Camera {
   isFitted = true;
   onChange = () => {};
 
+  // `leastSpan` is the width to show when all the points coincide.
   constructor(points, leastSpan) {
     const limits = (axis) => points.reduce(
       ([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])],
@@ -25,12 +26,19 @@ class Camera {
     };
   }
 
+  // A point's place on the screen, in pixels.
   left = (point) => this.width / 2 + (point.x - this.x) * this.scale;
   top = (point) => this.height / 2 - (point.y - this.y) * this.scale;
 
   sees(point, margin = 20) {
     const [left, top] = [this.left(point), this.top(point)];
     return left > -margin && left < this.width + margin && top > -margin && top < this.height + margin;
+  }
+
+  // A line can cross the view although both its ends are outside, unless they are beyond the same side.
+  maySee(from, to) {
+    const spans = (a, b, size) => Math.max(a, b) > 0 && Math.min(a, b) < size;
+    return spans(this.left(from), this.left(to), this.width) && spans(this.top(from), this.top(to), this.height);
   }
 
   get fittingScale() {

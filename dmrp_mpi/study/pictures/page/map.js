@@ -1,7 +1,8 @@
 // The network at one stop. The edges lie on a canvas of their own, redrawn only as the view moves.
 
 const MOST_EDGES_IN_VIEW = 12000;
-const MOST_IDS_IN_VIEW = 70;
+// Ids are written only while each node in view has this many square pixels of the map to itself.
+const ROOM_FOR_AN_ID = 5000;
 const MOST_ANSWERS_WRITTEN = 150;
 const MOST_LARGE_CROSSES = 400;
 // Dots smaller than this lie so close that they would hide a trail beneath them.
@@ -11,56 +12,56 @@ const RECENT_MOVES = 6;
 const LEAST_PIXELS_FOR_ANSWERS = 45;
 
 class NetworkMap {
-  constructor(story, camera, ground, canvas) {
-    Object.assign(this, { story, camera, ground, canvas });
+  constructor(walk, camera, ground, canvas) {
+    Object.assign(this, { walk, camera, ground, canvas });
     this.at = (point) => [camera.left(point), camera.top(point)];
-    this.hop = story.data.reach ?? this.#longHop();
+    this.hop = walk.data.range ?? this.#longMove();
   }
 
   // Returns whether the edges in view were few enough to draw.
   drawGround() {
-    const { story, camera, at } = this;
+    const { walk, camera, at } = this;
     const pen = new Pen(this.ground);
-    this.inView = story.nodes.filter((node) => camera.sees(node));
+    this.inView = walk.nodes.filter((node) => camera.sees(node));
+    // Dots grow with the mean gap between nodes on the screen.
     const zoom = camera.scale / camera.fittingScale;
-    const spacing = zoom * Math.sqrt((camera.width * camera.height) / story.nodes.length);
+    const spacing = zoom * Math.sqrt((camera.width * camera.height) / walk.nodes.length);
     this.radius = clamp(spacing / 7, 1, 5.5);
-    pen.lines(story.data.box.map((edge) => edge.map(([x, y]) => at({ x, y }))), COLOURS.waiting, 1, [2, 4]);
+    pen.lines(walk.data.box.map((edge) => edge.map(([x, y]) => at({ x, y }))), COLOURS.waiting, 1, [2, 4]);
     const edges = [];
-    for (let end = 0; end < story.edges.length; end += 2) {
-      const [from, to] = [story.edges[end], story.edges[end + 1]];
-      if (camera.sees(from) || camera.sees(to)) edges.push([at(from), at(to)]);
+    for (let end = 0; end < walk.edges.length; end += 2) {
+      const [from, to] = [walk.edges[end], walk.edges[end + 1]];
+      if (camera.maySee(from, to)) edges.push([at(from), at(to)]);
       if (edges.length > MOST_EDGES_IN_VIEW) return false;
     }
-    const strength = clamp((1.2 * story.nodes.length) / story.edges.length, 0.04, 0.3);
+    const strength = clamp((1.2 * walk.nodes.length) / walk.edges.length, 0.04, 0.3);
     pen.lines(edges, `rgb(95 102 109 / ${strength})`);
     return true;
   }
 
-  // `glide` is the share of its next move that the mule has made.
-  draw({ step, glide, shading, picked, pointed }) {
-    const { story, camera, at } = this;
+  draw({ shading, picked, pointed }, player) {
+    const { walk, camera, at } = this;
+    const { stop } = player;
     const pen = new Pen(this.canvas);
-    const stop = story.stops[step];
-    const exchanges = story.exchanges(stop);
-    if (story.data.reach) {
-      const reach = story.data.reach * camera.scale;
-      pen.dots([at(stop.node)], reach, `${stop.mule.colour}12`);
-      pen.rings([at(stop.node)], reach, `${stop.mule.colour}66`, 1);
+    const exchanges = walk.exchanges(stop);
+    if (walk.data.range) {
+      const range = walk.data.range * camera.scale;
+      pen.dots([at(stop.place)], range, `${stop.mule.colour}12`);
+      pen.rings([at(stop.place)], range, `${stop.mule.colour}66`, 1);
     }
-    const drawTrails = () => story.mules.forEach((mule) => this.#drawTrail(pen, mule, step));
+    const drawTrails = () => walk.mules.forEach((mule) => this.#drawTrail(pen, mule, player));
     const isCrowded = this.radius < CROWDED_RADIUS;
     if (!isCrowded) drawTrails();
-    if (picked) pen.lines(story.linksOf(picked).map(({ node }) => [at(picked), at(node)]), `${COLOURS.ink}88`);
+    if (picked) pen.lines(walk.linksOf(picked).map(({ node }) => [at(picked), at(node)]), `${COLOURS.ink}88`);
     this.#drawExchanges(pen, stop, exchanges);
     this.#drawSensors(pen, stop, shading);
     if (isCrowded) drawTrails();
     this.#drawOutcomes(pen);
-    pen.base(at(story.base));
-    if (stop.to) pen.arrow(at(stop.node), at(stop.to), stop.mule.colour, this.radius + 3);
-    this.#drawMules(pen, stop, glide);
+    pen.base(at(walk.base));
+    if (stop.to) pen.arrow(at(stop.place), at(stop.to), stop.mule.colour, this.radius + 3);
+    this.#drawMules(pen, player);
     pen.rings([picked, pointed].filter(Boolean).map(at), this.radius + 8, COLOURS.ink, 2);
-    this.#write(pen, stop, exchanges);
+    this.#drawLabels(pen, stop, exchanges);
   }
 
   nodeAt([left, top]) {
@@ -78,22 +79,26 @@ class NetworkMap {
     return Math.max(Math.min(camera.width, camera.height) / (3.6 * this.hop), camera.fittingScale);
   }
 
-  #longHop() {
-    const hops = this.story.stops
-      .map(({ node, to }) => (to ? Math.hypot(to.x - node.x, to.y - node.y) : 0))
+  // Where there is no range, one of the longer moves stands for the size of a neighbourhood.
+  #longMove() {
+    const lengths = this.walk.stops
+      .map(({ place, to }) => (to ? Math.hypot(to.x - place.x, to.y - place.y) : 0))
       .filter(Boolean)
       .sort((a, b) => a - b);
-    return hops[Math.floor(0.9 * hops.length)] ?? this.camera.bounds.width + this.camera.bounds.height;
+    return lengths[Math.floor(0.9 * lengths.length)] ?? this.camera.bounds.width + this.camera.bounds.height;
   }
 
-  #drawTrail(pen, mule, step) {
+  // The latest moves are bold. While the player keeps to one mule, the others' trails are faint.
+  #drawTrail(pen, mule, player) {
     const { camera, at } = this;
-    const link = (stop) => [at(stop.node), at(stop.to)];
-    const walked = mule.trail.filter((stop) => stop.step < step && (camera.sees(stop.node) || camera.sees(stop.to)));
-    pen.lines(walked.map(link), `${mule.colour}99`, clamp(this.radius / 2, 1, 2));
-    const done = this.story.stopsBefore(mule, step);
-    const recent = mule.stops.slice(Math.max(done - RECENT_MOVES, 0), done).filter((stop) => stop.to);
-    pen.lines(recent.map(link), mule.colour, 2.5);
+    const { step } = player.stop;
+    const isFaint = player.mule && player.mule !== mule;
+    const moveTo = (stop) => [at(stop.before.place), at(stop.place)];
+    const walked = mule.trail.filter((stop) => stop.step <= step && camera.maySee(stop.before.place, stop.place));
+    pen.lines(walked.map(moveTo), `${mule.colour}${isFaint ? "40" : "99"}`, clamp(this.radius / 2, 1, 2));
+    if (isFaint) return;
+    const made = stopsUpTo(mule.stops, step);
+    pen.lines(mule.stops.slice(Math.max(made - RECENT_MOVES, 1), made).map(moveTo), mule.colour, 2.5);
   }
 
   #drawExchanges(pen, stop, exchanges) {
@@ -104,7 +109,7 @@ class NetworkMap {
       else if (each.truth === undefined) kinds.asked.push(at(each.node));
       if (each.truth !== undefined) kinds.stale.push(at(each.node));
     }
-    const spokes = (places) => places.map((place) => [at(stop.node), place]);
+    const spokes = (places) => places.map((place) => [at(stop.place), place]);
     pen.lines(spokes(kinds.asked), `${COLOURS.asked}40`);
     pen.lines(spokes(kinds.stale), `${COLOURS.stale}80`);
     pen.lines(spokes(kinds.lost), `${COLOURS.lost}aa`, 1.2, [4, 4]);
@@ -115,8 +120,8 @@ class NetworkMap {
   }
 
   #drawSensors(pen, stop, shading) {
-    const { story, at, radius } = this;
-    const { ramp } = story.data;
+    const { walk, at, radius } = this;
+    const { ramp } = walk.data;
     const groups = new Map([COLOURS.waiting, COLOURS.served, ...ramp].map((colour) => [colour, []]));
     const colourOf = (node) => {
       if (!shading) return node.servedFrom <= stop.step ? COLOURS.served : COLOURS.waiting;
@@ -124,30 +129,31 @@ class NetworkMap {
       if (value === null) return COLOURS.waiting;
       return ramp[Math.round(clamp((value - low) / (high - low), 0, 1) * (ramp.length - 1))];
     };
-    for (const node of this.inView) if (!story.dead.has(node)) groups.get(colourOf(node)).push(at(node));
+    for (const node of this.inView) if (!walk.dead.has(node)) groups.get(colourOf(node)).push(at(node));
     for (const [colour, places] of groups) pen.dots(places, shading ? radius * 1.3 : radius, colour);
     if (!shading) pen.dots(stop.served.map(at), radius + 0.7, COLOURS.fresh);
   }
 
   #drawOutcomes(pen) {
-    const { story, at, radius } = this;
+    const { walk, at, radius } = this;
     const inView = (nodes) => (nodes.size ? this.inView.filter((node) => nodes.has(node)).map(at) : []);
     const cross = (places, colour) => pen.crosses(places, Math.max(radius, places.length > MOST_LARGE_CROSSES ? 2 : 4), colour);
-    cross(inView(story.dead), COLOURS.ink);
-    if (story.data.failure === null) cross(inView(story.unserved), COLOURS.lost);
-    pen.diamonds(inView(story.witnesses), radius + 5, COLOURS.fresh);
+    cross(inView(walk.dead), COLOURS.ink);
+    if (walk.data.failure === null) cross(inView(walk.unserved), COLOURS.lost);
+    pen.diamonds(inView(walk.witnesses), radius + 5, COLOURS.fresh);
   }
 
-  #drawMules(pen, stop, glide) {
-    const { story, at } = this;
-    for (const mule of story.mules) {
-      if (mule !== stop.mule) pen.mule(at(story.placeOf(mule, stop.step)), mule.colour, 6);
+  #drawMules(pen, player) {
+    const { walk, at } = this;
+    const { stop } = player;
+    for (const mule of walk.mules) {
+      if (mule !== stop.mule) pen.mule(at(placeOf(mule, player) ?? walk.base), mule.colour, 6);
     }
-    pen.mule(at(placeBetween(stop, glide)), stop.mule.colour);
-    if (stop === story.failedStop) pen.rings([at(stop.node)], 15, COLOURS.lost, 3);
+    pen.mule(at(placeOf(stop.mule, player)), stop.mule.colour);
+    if (stop === walk.failedStop) pen.rings([at(stop.place)], 15, COLOURS.lost, 3);
   }
 
-  #write(pen, stop, exchanges) {
+  #drawLabels(pen, stop, exchanges) {
     const { at, radius } = this;
     if (this.hop * this.camera.scale >= LEAST_PIXELS_FOR_ANSWERS) {
       const chosenFirst = (a, b) => (b.node === stop.to) - (a.node === stop.to);
@@ -158,7 +164,7 @@ class NetworkMap {
         else if (each.answer !== undefined) write(`${each.answer}`, COLOURS.asked);
       }
     }
-    if (this.inView.length > MOST_IDS_IN_VIEW) return;
+    if (this.inView.length * ROOM_FOR_AN_ID > this.camera.width * this.camera.height) return;
     pen.keepClear(this.inView.map(at), radius - 2);
     for (const node of this.inView) {
       const id = node.id.length > 16 ? `${node.id.slice(0, 15)}…` : node.id;
@@ -167,6 +173,10 @@ class NetworkMap {
   }
 }
 
-function placeBetween({ node, to }, share) {
-  return to ? { x: node.x + share * (to.x - node.x), y: node.y + share * (to.y - node.y) } : node;
+// A mule is at its latest stop, or on its way from there if the next stop to be shown is its own.
+function placeOf(mule, { stop, nextStop, glide }) {
+  const from = mule.stops[stopsUpTo(mule.stops, stop.step) - 1]?.place;
+  if (!from || nextStop?.mule !== mule) return from;
+  const to = nextStop.place;
+  return { x: from.x + glide * (to.x - from.x), y: from.y + glide * (to.y - from.y) };
 }

@@ -4,6 +4,7 @@ const ROWS_AT_FIRST = 200;
 
 const byId = (id) => document.getElementById(id);
 
+// Children that are false or empty are left out, so that a caller can write `condition && child`.
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children.flat(2).filter(Boolean));
@@ -13,29 +14,31 @@ function element(tag, properties, ...children) {
 const quiet = (...words) => element("p", { className: "quiet" }, ...words);
 
 class Panel {
-  constructor(story, { onPick, onPoint, onStep }) {
-    Object.assign(this, { story, onPick, onPoint, onStep });
+  constructor(walk, { onPick, onPoint, onStop }) {
+    Object.assign(this, { walk, onPick, onPoint, onStop });
   }
 
   showStop(stop, most = ROWS_AT_FIRST) {
-    const { story } = this;
-    const exchanges = story.exchanges(stop);
-    const served = story.servedBy[stop.step];
+    const { walk } = this;
+    const exchanges = walk.exchanges(stop);
+    const served = walk.servedSoFar[stop.step];
     const swatch = element("span", { className: "swatch", style: `background: ${stop.mule.colour}` });
-    const visit = stop.node.visits.filter((each) => each.mule === stop.mule).indexOf(stop) + 1;
+    const visit = stop.place.visits.filter((each) => each.mule === stop.mule).indexOf(stop) + 1;
     const isCut = Math.max(stop.served.length, exchanges.length) > most;
     byId("stop").replaceChildren(...[
-      element("h2", {}, `Stop ${number(stop.step)} of ${number(story.last)}`),
+      element("h2", {}, `Stop ${number(stop.step)} of ${number(walk.last)}`),
       element("p", { id: "where" },
-        swatch, story.isFleet ? `Mule ${stop.mule.index}, round ${number(stop.round)}, at ` : "At ",
-        this.#chip(stop.node), indexOf(stop.node), stop.node === story.base && ", the base",
+        swatch, walk.isFleet ? `Mule ${stop.mule.index}, round ${number(stop.round)}, at ` : "At ",
+        this.#chip(stop.place), indexOf(stop.place), stop.place === walk.base && ", the base",
         visit === 1 ? ", first visit" : `, visit ${number(visit)}`),
       this.#verdict(stop, exchanges),
       element("h3", {}, `Served here: ${stop.served.length ? number(stop.served.length) : "nobody new"}`),
       element("div", { id: "served", className: "chips" }, stop.served.slice(0, most).map((node) => this.#chip(node))),
-      element("progress", { value: served, max: story.data.living || 1, ariaLabel: "Sensors served" }),
-      quiet(`${number(served)} of ${counted(story.data.living, story.dead.size ? "living sensor" : "sensor")} so far`),
-      story.data.isRecorded && this.#answers(stop, exchanges, most),
+      element("progress", { value: served, max: walk.data.living || 1, ariaLabel: "Sensors served" }),
+      element("p", { id: "so-far", className: "quiet" },
+        `${number(served)} of ${counted(walk.data.living, walk.dead.size ? "living sensor" : "sensor")} so far`,
+        walk.isFleet && `, ${number(stop.servedByMule)} by this mule`),
+      (walk.asksAnyone || stop.lost) && this.#answers(stop, exchanges, most),
       isCut && element("button", { onclick: () => this.showStop(stop, Infinity) }, `Only ${most} are listed: show all`),
     ].flat().filter(Boolean));
   }
@@ -43,8 +46,8 @@ class Panel {
   showNode(node, step) {
     byId("node").hidden = !node;
     if (!node) return;
-    const link = (stop) => element("button", { className: "chip", onclick: () => this.onStep(stop.step) }, number(stop.step));
-    const names = (stop) => ["counts", "tables", "lost"].some((kind) => stop.heard?.[kind]?.some(([index]) => index === node.index));
+    const link = (stop) => element("button", { className: "chip", onclick: () => this.onStop(stop) }, number(stop.step));
+    const asksNode = (stop) => ["counts", "tables", "lost"].some((kind) => stop.heard?.[kind]?.some(([index]) => index === node.index));
     const row = (title, stops) => stops.length > 0 && [
       element("h3", {}, title, stops.length > ROWS_AT_FIRST && ` (the first ${ROWS_AT_FIRST})`),
       element("div", { className: "chips" }, stops.slice(0, ROWS_AT_FIRST).map(link)),
@@ -54,9 +57,9 @@ class Panel {
       element("h2", {}, `Node ${node.id}`, indexOf(node)),
       element("div", { id: "node-state" }, this.describe(node, step)),
       row("Served at stop", node.servedBy ? [node.servedBy] : []),
-      row("Asked at stops", this.story.stops.filter(names)),
+      row("Asked at stops", this.walk.stops.filter(asksNode)),
       row("Stood on at stops", node.visits),
-      this.#neighbours(this.story.linksOf(node))));
+      this.#neighbours(this.walk.linksOf(node))));
   }
 
   #neighbours(links) {
@@ -66,16 +69,16 @@ class Panel {
       ? this.#chip(node)
       : element("span", { className: "link" }, this.#chip(node), ` ${percent(out)} / ${percent(back)}`));
     return [
-      element("h3", {}, `Neighbours: ${number(links.length)}`, this.story.data.chances && " (heard there / here)"),
+      element("h3", {}, `Neighbours: ${number(links.length)}`, this.walk.data.chances && " (heard there / here)"),
       element("div", { id: "neighbours", className: "chips" }, links.map(entry)),
     ];
   }
 
   describe(node, step) {
-    const measures = Object.values(this.story.data.shadings)
+    const measures = Object.values(this.walk.data.shadings)
       .filter(({ values }) => values[node.row] !== null)
       .map(({ label, values }) => `${label}: ${number(values[node.row])}`);
-    return [this.story.stateOf(node, step), ...measures].map((text) => element("p", {}, text));
+    return [this.walk.stateOf(node, step), ...measures].map((text) => element("p", {}, text));
   }
 
   #chip(node) {
@@ -88,36 +91,47 @@ class Panel {
     }, node.id);
   }
 
+  // Where the mule went from this stop, and why.
   #verdict(stop, exchanges) {
+    const { walk } = this;
     const say = (tone, ...words) => element("p", { id: "verdict", className: `verdict ${tone}` }, words);
     if (!stop.to) {
-      if (stop === this.story.failedStop) return say("lost", "The run failed here.");
-      if (this.story.data.failure !== null) return say("", "This mule was here when the run failed.");
-      return say("", this.story.isFleet ? "This mule's walk ends." : "The walk ends.");
+      if (!walk.data.isWhole) return say("", "The page holds no later stop of this mule.");
+      if (stop === walk.failedStop) return say("lost", "The run failed here.");
+      if (walk.data.failure !== null) return say("", "This mule was here when the run failed.");
+      return say("", walk.isFleet ? "This mule's walk ends." : "The walk ends.");
     }
-    const failure = stop === this.story.failedStop && " Then the run failed.";
-    if (stop.to === stop.node) return say("", "Waited a round.", failure);
-    const isBack = stop.to.visits.some((visit) => visit.mule === stop.mule && visit.step < stop.step);
-    const went = [isBack ? "Went back to " : "Went to ", this.#chip(stop.to)];
+    if (stop.to === stop.place) return say("", "Waited a round.");
+    const isBack = !stop.after.isFirstVisit;
     const { count, truth, isSilent } = exchanges.find((each) => each.node === stop.to) ?? {};
-    const gain = stop.after?.served.length;
-    const outcome = stop.after && (gain || !isBack) && ` There it served ${gain ? number(gain) : "nobody"} new.`;
-    if (truth !== undefined) {
-      return say("stale", went, `, on a stale answer: it said ${count}, and the truth was ${truth}.`, outcome, failure);
-    }
-    const why = isSilent ? ", which never answered" : count !== undefined && !isBack && `, which answered ${count}`;
-    return say("", went, why, ".", outcome, failure);
+    let why = count !== undefined && !isBack && `, which answered ${count}`;
+    if (truth !== undefined) why = `, on a stale reply: it said ${count}, and the truth was ${truth}`;
+    if (isSilent) why = ", which never answered";
+    const gain = stop.after.served.length;
+    const isMisled = walk.data.knowsChoices ? "trueChoice" in stop : truth !== undefined;
+    return say(isMisled ? "stale" : "",
+      isBack ? "Went back to " : "Went to ", this.#chip(stop.to), why, ".",
+      (gain || !isBack) && ` There it served ${gain ? number(gain) : "nobody"} new.`,
+      stop.stale && element("span", { id: "true-choice" }, this.#choiceOnTrueCounts(stop)));
+  }
+
+  #choiceOnTrueCounts({ trueChoice }) {
+    if (!this.walk.data.knowsChoices) return " What this mule would have done with true counts is unknown.";
+    const instead = typeof trueChoice === "number" ? ["gone to ", this.#chip(this.walk.node(trueChoice))] : trueChoice;
+    return [" With true counts it would have ", instead ?? "done the same", "."];
   }
 
   #answers(stop, exchanges, most) {
     if (!stop.heard) return [element("h3", {}, "Asked"), quiet("This stop's answers are left out of the page.")];
-    const { tables = [], truths = [], silent = [], lost = [] } = stop.heard;
-    const losses = lost.reduce((sum, [, , times]) => sum + times, 0);
+    const { tables = [], counts } = stop.heard;
     const asked = exchanges.filter((each) => each.isSilent || each.answer !== undefined).length;
+    // Other mules move between a mule's serving and its asking, and the answers reflect what they served.
+    const askedAfter = counts && stop.after && stop.after.step - 1 > stop.step && stop.after.step - 1;
     const title = element("h3", {},
-      `Asked${tables.length ? " for tables" : ""}: ${asked ? number(asked) : "nobody"}`,
-      [[truths.length, "stale", "stale"], [silent.length, "silent", "lost"], [losses, "lost", "lost"]]
-        .map(([count, word, className]) => count > 0 && element("span", { className }, ` · ${number(count)} ${word}`)));
+      `Asked${tables.length ? " for tables" : ""}${askedAfter ? `, after stop ${number(askedAfter)}` : ""}: `,
+      asked ? number(asked) : "nobody",
+      [["stale", "stale"], ["silent", "lost"], ["lost", "lost"]].map(([tally, className]) => (
+        stop[tally] && element("span", { className }, ` · ${number(stop[tally])} ${tally}`))));
     if (!exchanges.length) return title;
     const heads = ["node", tables.length ? "neighbours" : "answer", ""].map((name) => element("th", {}, name));
     const rows = exchanges.slice(0, most).map((each) => this.#row(each, stop, Number(exchanges[0].answer)));
@@ -129,7 +143,7 @@ class Panel {
     const remarks = [
       node === stop.to && ["chosen", ""],
       truth !== undefined && [`stale: truly ${truth}`, "stale"],
-      this.story.dead.has(node) && ["dead", ""],
+      this.walk.dead.has(node) && ["dead", ""],
       lost.length > 0 && [`lost: ${losses.join(", ")}`, "lost"],
     ].filter(Boolean);
     const share = `--share: ${(100 * Number(answer)) / highest || 0}%`;

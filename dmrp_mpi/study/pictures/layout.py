@@ -11,13 +11,16 @@ from dmrp_mpi.network.network import Network
 
 # A network that is lower than this share of its width is seen from above.
 _FLAT = 0.1
+# Any other is turned and tilted by these angles.
 _TURN, _TILT = np.radians(25), np.radians(28)
-_MOST_NODES_ON_SPRINGS = 400
+# Kamada and Kawai's layout is the better one, but it needs the hops between all pairs.
+_MOST_NODES_FOR_KAMADA_KAWAI = 400
 _PIVOTS = 30
+# A vast network gets fewer pivots, so that its table of hops fits in memory.
 _MOST_HOP_COUNTS = 30_000_000
 
 
-class Places(NamedTuple):
+class Layout(NamedTuple):
     points: Points
     caption: str = ""
     # Whether the points are the network's own x and y, so that axes and a scale mean something.
@@ -26,23 +29,24 @@ class Places(NamedTuple):
     box: tuple[Points, ...] = ()
 
 
-def places_of(network: Network) -> Places:
+def layout_of(network: Network) -> Layout:
     points = network.plane(np.arange(network.nodes, dtype=np.int32), network.base)
     if points is None:
-        return Places(_laid_out(network), "the graph has no positions: this is a layout", False)
+        return Layout(_laid_out(network), "the graph has no positions: this is a layout", False)
     if network.heights is None:
-        return Places(points)
+        return Layout(points)
     heights = f"heights {network.heights.min():.4g} to {network.heights.max():.4g}"
     if np.ptp(network.heights) <= _FLAT * np.ptp(points, axis=0).max():
-        return Places(points, f"seen from above; {heights}")
+        return Layout(points, f"seen from above; {heights}")
     solid = np.column_stack([points, network.heights])
     corners = list(product(*zip(solid.min(axis=0), solid.max(axis=0), strict=True)))
+    # An edge joins two corners whose numbers differ in one bit, which is one axis.
     box = tuple(
         _at_an_angle(np.array([corners[first], corners[second]]))
         for first, second in combinations(range(8), 2)
         if (first ^ second).bit_count() == 1
     )
-    return Places(_at_an_angle(solid), f"seen at an angle; {heights}", False, box)
+    return Layout(_at_an_angle(solid), f"seen at an angle; {heights}", False, box)
 
 
 def _at_an_angle(solid: NDArray[np.float64]) -> Points:
@@ -52,11 +56,11 @@ def _at_an_angle(solid: NDArray[np.float64]) -> Points:
 
 
 def _laid_out(network: Network) -> Points:
-    """Places whose distances follow the hop counts."""
+    """Points whose distances follow the hop counts."""
     if network.nodes <= 2:
         return np.array([[node, 0.0] for node in range(network.nodes)])
     points = _pivot_scaling(network)
-    if network.nodes > _MOST_NODES_ON_SPRINGS:
+    if network.nodes > _MOST_NODES_FOR_KAMADA_KAWAI:
         return points
     import networkx as nx
 

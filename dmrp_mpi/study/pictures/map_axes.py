@@ -26,24 +26,24 @@ _OWN_WIDTH = 7
 _LETTERS_AN_INCH = 13.5
 
 
-class Sheet:
-    """A scene's axes: on a page of its own that is shaped to suit it, or in the user's figure."""
+class MapAxes:
+    """The axes on which a scene is drawn: in a figure that is shaped to suit it, or the user's."""
 
     def __init__(self, scene: Scene, dpi: int, axes: Axes | None = None) -> None:
-        self.scene, self._is_own = scene, axes is None
-        outline = np.vstack([scene.points, *scene.places.box])
+        self.scene, self._owns_figure = scene, axes is None
+        outline = np.vstack([scene.points, *scene.layout.box])
         low, high = outline.min(axis=0), outline.max(axis=0)
         margin = 0.07 * (high - low).max() or 1.2 * (scene.network.range or 1)
         self._low, self._high = low - margin, high + margin
         self.axes = axes or self._own_axes(dpi)
         self.figure: Figure = self.axes.figure.figure
-        self._inches = _OWN_WIDTH if self._is_own else self.axes.bbox.width / self.figure.dpi
+        self._inches = _OWN_WIDTH if self._owns_figure else self.axes.bbox.width / self.figure.dpi
         # Marks shrink with a small panel.
-        self.scale = 1 if self._is_own else float(np.clip(self._inches / 6, 0.55, 1))
+        self.scale = 1 if self._owns_figure else float(np.clip(self._inches / 6, 0.55, 1))
         self.dots = np.setdiff1d(sample(scene.network.nodes, _MOST_DOTS), scene.dead)
         self.dot_size = self.scale * float(np.clip(90 / np.sqrt(scene.network.nodes), 0.9, 5))
-        self._frame()
-        self._title()
+        self._label_axes()
+        self._add_title()
         self._draw_links()
 
     def mark(self, nodes: ArrayLike, marker: str, **style: Any) -> Line2D:
@@ -72,18 +72,18 @@ class Sheet:
         return self.mark([network.base], "s", ms=size, mfc=INK, mec="white", zorder=8, label=label)
 
     def mark_dead(self) -> list[Line2D]:
-        return self._mark_few(self.scene.dead, "dead", "X", mfc=INK, mec="white", mew=0.5)
+        return self._mark_group(self.scene.dead, "dead", "X", mfc=INK, mec="white", mew=0.5)
 
     def mark_outcome(self) -> list[Line2D]:
         """The sensors that were never served, or where the mule was when its run failed."""
         scene = self.scene
         if scene.failure is None:
-            return self._mark_few(scene.unserved, "unserved", "X", mfc=RED, mec="white", mew=0.5)
+            return self._mark_group(scene.unserved, "unserved", "X", mfc=RED, mec="white", mew=0.5)
         end = scene.routes[scene.failed_mule][-1:]
         ring = {"ms": 17 * self.scale, "mfc": "none", "mec": RED, "mew": 2.2, "zorder": 8}
         waiting = {"ms": 1.15 * self.dot_size, "mfc": "white", "mec": RED, "zorder": 3}
         return [
-            *self._mark_few(
+            *self._mark_group(
                 scene.unserved, "not yet served", "o", mew=self.dot_size / 6, **waiting
             ),
             self.mark(end, "o", label="where the run failed", **ring),
@@ -97,28 +97,29 @@ class Sheet:
         return alone if len(stayed) == 1 else f"mule {mule}{' (stayed home)' * stayed[mule]}"
 
     def colour_bar(self, marks: LineCollection | PathCollection, label: str) -> None:
-        if self._is_own:
+        if self._owns_figure:
             self.figure.set_figwidth(_OWN_WIDTH + 1)
         bar = self.axes.figure.colorbar(marks, ax=self.axes, shrink=0.7, aspect=35)
         bar.set_label(label, **PLAIN)
 
     def finish(self) -> None:
         """Add the legend and fix the layout, so that places on the page are final."""
-        legend = self._legend()
-        if self._is_own:
+        legend = self._add_legend()
+        if self._owns_figure:
             for _ in range(2):  # Wider limits can bring wider tick labels.
                 self.figure.draw_without_rendering()
-                self._fill(below=0)
+                self._fit_limits(below=0)
             self.figure.set_layout_engine("none")
         else:  # The user's layout has no place for a legend, so it gets a band inside the axes.
-            self._fill(min(legend.get_window_extent().height / self.axes.bbox.height + 0.02, 0.5))
+            band = legend.get_window_extent().height / self.axes.bbox.height + 0.02
+            self._fit_limits(below=min(band, 0.5))
         self.axes.set_aspect("equal")
         self.axes.apply_aspect()
 
-    def _legend(self) -> Legend:
-        room = self.figure.bbox if self._is_own else self.axes.bbox
+    def _add_legend(self) -> Legend:
+        room = self.figure.bbox if self._owns_figure else self.axes.bbox
         for columns in (4, 3, 2):
-            if self._is_own:
+            if self._owns_figure:
                 legend = self.figure.legend(loc="outside lower center", ncols=columns)
             else:
                 legend = self.axes.legend(loc="lower center", ncols=columns, fontsize=7)
@@ -127,24 +128,25 @@ class Sheet:
             if legend.get_window_extent().width <= 0.98 * room.width or columns == 2:
                 break
             legend.remove()
-        legend.set_frame_on(not self._is_own)
+        legend.set_frame_on(not self._owns_figure)
         for handle in legend.legend_handles:
             if isinstance(handle, Line2D):
                 handle.set_markersize(float(np.clip(handle.get_markersize(), 5, 9)))
                 handle.set_alpha(max(handle.get_alpha() or 1, 0.45))
         return legend
 
-    def _fill(self, below: float) -> None:
+    def _fit_limits(self, below: float) -> None:
         """Widen the limits to the axes' shape, and leave a share of their height empty."""
         room = np.multiply(self.axes.bbox.size, (1, 1 - below))
         half = room * ((self._high - self._low) / room).max() / 2
         middle, band = (self._low + self._high) / 2, 2 * half[1] * below / (1 - below)
-        if not self._is_own:  # The user's layout may yet widen the axes, if they are not too tall.
+        # The user's layout can still widen the axes, but only if their limits are not too tall.
+        if not self._owns_figure:
             half[1] = (self._high - self._low)[1] / 2
         self.axes.update_datalim([middle - half - (0, band), middle + half])
         self.axes.autoscale_view()
 
-    def _mark_few(self, nodes: Any, name: str, marker: str, **style: Any) -> list[Line2D]:
+    def _mark_group(self, nodes: Any, name: str, marker: str, **style: Any) -> list[Line2D]:
         if not len(nodes):
             return []
         size = self.scale * float(np.clip(75 / np.sqrt(len(nodes)), 2.5, 11))
@@ -161,31 +163,31 @@ class Sheet:
         axes.spines[:].set_color("#cccccc")
         return axes
 
-    def _frame(self) -> None:
-        axes, places = self.axes, self.scene.places
+    def _label_axes(self) -> None:
+        axes, layout = self.axes, self.scene.layout
         axes.update_datalim([self._low, self._high])
         axes.margins(0)
-        across = [places.caption] if places.caption else []
-        if not places.to_scale:
+        across = [layout.caption] if layout.caption else []
+        if not layout.to_scale:
             axes.set(xticks=[], yticks=[])
         elif self.scene.network.geographic:
             across.insert(0, "metres east of the base")
             axes.set_ylabel("metres north of the base")
         if across:
             axes.set_xlabel("; ".join(across))
-        if places.box:
-            box = LineCollection(places.box, colors=GREY, linewidths=0.6, linestyles=":", zorder=0)
+        if layout.box:
+            box = LineCollection(layout.box, colors=GREY, linewidths=0.6, linestyles=":", zorder=0)
             axes.add_collection(box, autolim=False)
 
-    def _title(self) -> None:
-        scene, size = self.scene, 9 if self._is_own else 8
+    def _add_title(self) -> None:
+        scene, size = self.scene, 9 if self._owns_figure else 8
         letters = max(int(self._inches * _LETTERS_AN_INCH * 9 / size), 20)
-        # A line breaks between two facts, and not inside one.
+        # The spaces inside a fact are hidden from textwrap, so that lines break between facts.
         facts = ", ".join(fact.replace(" ", "\0") for fact in scene.facts() + scene.settings())
         lines = [line.replace("\0", " ") for line in textwrap.wrap(facts, letters, max_lines=5)]
         if scene.failure is not None:
             lines += textwrap.wrap(f"FAILED: {printable(scene.failure, 300)}", letters)
-        if self._is_own:
+        if self._owns_figure:
             self.figure.suptitle(scene.heading(), fontsize=11, fontweight="bold")
         else:
             lines[:0] = textwrap.wrap(scene.heading(), letters)

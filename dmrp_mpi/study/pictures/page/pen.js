@@ -11,34 +11,34 @@ class Pen {
   constructor(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
     const pixels = [width, height].map((length) => Math.round(length * devicePixelRatio));
     if (canvas.width !== pixels[0] || canvas.height !== pixels[1]) [canvas.width, canvas.height] = pixels;
-    this.ink = canvas.getContext("2d");
-    this.ink.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    this.ink.clearRect(0, 0, width, height);
+    this.context = canvas.getContext("2d");
+    this.context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.context.clearRect(0, 0, width, height);
     this.taken = [];
   }
 
   // Each shape is painted alone: one path of thousands is far slower.
   dots(places, radius, colour) {
-    const { ink } = this;
-    ink.fillStyle = colour;
+    const { context } = this;
+    context.fillStyle = colour;
     for (const [x, y] of places) {
-      if (radius < 2) ink.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      if (radius < 2) context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
       else {
-        ink.beginPath();
-        ink.arc(x, y, radius, 0, 2 * Math.PI);
-        ink.fill();
+        context.beginPath();
+        context.arc(x, y, radius, 0, 2 * Math.PI);
+        context.fill();
       }
     }
   }
 
   rings(places, radius, colour, width = 1.5) {
-    this.#stroke(places, colour, width, ([x, y]) => this.ink.arc(x, y, radius, 0, 2 * Math.PI));
+    this.#stroke(places, colour, width, ([x, y]) => this.context.arc(x, y, radius, 0, 2 * Math.PI));
   }
 
   lines(paths, colour, width = 1, dashes = []) {
-    this.ink.setLineDash(dashes);
-    this.#stroke(paths, colour, width, (path) => path.forEach(([x, y]) => this.ink.lineTo(x, y)));
-    this.ink.setLineDash([]);
+    this.context.setLineDash(dashes);
+    this.#stroke(paths, colour, width, (path) => path.forEach(([x, y]) => this.context.lineTo(x, y)));
+    this.context.setLineDash([]);
   }
 
   crosses(places, size, colour) {
@@ -53,8 +53,8 @@ class Pen {
 
   base([x, y], size = 7) {
     for (const [half, colour] of [[size + 1.5, "white"], [size, COLOURS.ink]]) {
-      this.ink.fillStyle = colour;
-      this.ink.fillRect(x - half, y - half, 2 * half, 2 * half);
+      this.context.fillStyle = colour;
+      this.context.fillRect(x - half, y - half, 2 * half, 2 * half);
     }
   }
 
@@ -67,16 +67,16 @@ class Pen {
   arrow([fromX, fromY], [toX, toY], colour, gap) {
     const [length, head] = [Math.hypot(toX - fromX, toY - fromY) - gap, 13];
     if (length < head) return;
-    const { ink } = this;
-    ink.save();
-    ink.translate(fromX, fromY);
-    ink.rotate(Math.atan2(toY - fromY, toX - fromX));
+    const { context } = this;
+    context.save();
+    context.translate(fromX, fromY);
+    context.rotate(Math.atan2(toY - fromY, toX - fromX));
     this.lines([[[0, 0], [length - head, 0]]], colour, 3.5);
-    ink.beginPath();
-    for (const [x, y] of [[length, 0], [length - head, 6.5], [length - head, -6.5]]) ink.lineTo(x, y);
-    ink.fillStyle = colour;
-    ink.fill();
-    ink.restore();
+    context.beginPath();
+    for (const [x, y] of [[length, 0], [length - head, 6.5], [length - head, -6.5]]) context.lineTo(x, y);
+    context.fillStyle = colour;
+    context.fill();
+    context.restore();
   }
 
   keepClear(places, radius) {
@@ -85,26 +85,26 @@ class Pen {
 
   // Writes beside a place, at the first corner that no earlier label has taken.
   label([x, y], gap, text, colour, weight = 400) {
-    const { ink } = this;
-    ink.font = `${weight} 12px system-ui, sans-serif`;
-    const [width, height] = [ink.measureText(text).width, 12];
+    const { context } = this;
+    context.font = `${weight} 12px system-ui, sans-serif`;
+    const [width, height] = [context.measureText(text).width, 12];
     const spot = [y - gap - height, y + gap]
       .flatMap((top) => [x + gap, x - gap - width].map((left) => ({ left, top, width })))
       .find(({ left, top }) => !this.taken.some((other) => Math.abs(top - other.top) < height
         && left < other.left + other.width + 3 && other.left < left + width + 3));
     if (!spot) return;
     this.taken.push(spot);
-    Object.assign(ink, { textBaseline: "top", lineWidth: 3.5, strokeStyle: "white", fillStyle: colour });
-    ink.strokeText(text, spot.left, spot.top);
-    ink.fillText(text, spot.left, spot.top);
+    Object.assign(context, { textBaseline: "top", lineWidth: 3.5, strokeStyle: "white", fillStyle: colour });
+    context.strokeText(text, spot.left, spot.top);
+    context.fillText(text, spot.left, spot.top);
   }
 
   #stroke(shapes, colour, width, trace) {
-    Object.assign(this.ink, { strokeStyle: colour, lineWidth: width, lineCap: "round", lineJoin: "round" });
+    Object.assign(this.context, { strokeStyle: colour, lineWidth: width, lineCap: "round", lineJoin: "round" });
     for (const shape of shapes) {
-      this.ink.beginPath();
+      this.context.beginPath();
       trace(shape);
-      this.ink.stroke();
+      this.context.stroke();
     }
   }
 }

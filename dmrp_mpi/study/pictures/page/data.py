@@ -1,0 +1,118 @@
+"""All that the page's scripts know of a run, as JSON. walk.js reads it."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from numpy.typing import NDArray
+
+from dmrp_mpi.network.adjacency import table_pairs
+from dmrp_mpi.results import RunResult
+from dmrp_mpi.study.pictures.page.stops import MOST_NODES, Json, page_stops
+from dmrp_mpi.study.pictures.page.totals import totals
+from dmrp_mpi.study.pictures.scene import Scene, edge_chances, sample
+from dmrp_mpi.study.pictures.style import RAMP, mule_colour
+
+_MOST_EDGES = 300_000
+# Coordinates are whole numbers up to this, which keeps them short whatever the file's unit is.
+_GRID = 10_000_000
+_SHADES = 32
+
+
+def page_data(scene: Scene) -> Json:
+    walk = page_stops(scene)
+    notes = _what_a_result_lacks(scene) + walk.notes
+    shown = _shown_nodes(scene, walk.mentioned, notes)
+    corner, span = scene.points.min(axis=0), np.ptp(scene.points, axis=0).max()
+    unit = float(span or scene.network.range or 1) / _GRID
+
+    def on_grid(points: Any) -> Any:
+        return np.rint((points - corner) / unit).astype(np.int64).tolist()
+
+    return {
+        "heading": scene.heading(),
+        "facts": scene.facts(),
+        "settings": scene.settings(),
+        "totals": totals(scene, walk),
+        "failure": scene.failure,
+        "failedMule": scene.failed_mule,
+        "isWhole": walk.is_whole,
+        "knowsChoices": walk.knows_choices,
+        "living": scene.living,
+        "base": scene.network.base,
+        "mules": [mule_colour(mule) for mule in range(len(scene.routes))],
+        "indices": shown.tolist(),
+        "ids": [scene.network.ids[node] for node in shown.tolist()],
+        "points": on_grid(scene.points[shown]),
+        "box": [on_grid(edge) for edge in scene.layout.box],
+        "range": scene.range and scene.range / unit,
+        "unit": unit if scene.layout.to_scale else None,
+        "unitName": " m" * scene.network.geographic,
+        "caption": scene.layout.caption,
+        **_edges(scene, notes),
+        "dead": np.intersect1d(scene.dead, shown).tolist(),
+        "unserved": np.intersect1d(scene.unserved, shown).tolist(),
+        "witnesses": np.intersect1d(scene.witnesses, shown).tolist(),
+        **_colours(scene, shown),
+        "hasAllNodes": len(shown) == scene.network.nodes,
+        "stops": walk.stops,
+        "notes": notes,
+    }
+
+
+def _what_a_result_lacks(scene: Scene) -> list[str]:
+    if scene.is_recorded:
+        return []
+    if not isinstance(scene.result, RunResult):
+        return ["This route was planned from the whole map, so it has no questions or answers."]
+    notes = [
+        "Drawn from a result alone, which lacks the questions, answers and losses at each stop. "
+        "For those, use --plot with run or replay."
+    ]
+    if scene.result.lost is not None:
+        notes.append("A sensor is shown served by the first stop in range; it may have been later.")
+    if len(scene.routes) > 1:
+        notes.append("A result does not say when a mule waited, so the rounds may have been later.")
+    return notes
+
+
+def _shown_nodes(scene: Scene, mentioned: set[int], notes: list[str]) -> NDArray[np.int64]:
+    nodes = scene.network.nodes
+    if nodes <= MOST_NODES:
+        return np.arange(nodes)
+    shown: NDArray[np.int64] = np.union1d(sorted(mentioned), sample(nodes, MOST_NODES // 5))
+    if len(shown) < nodes:
+        notes.append(
+            f"{nodes - len(shown):,} of the {nodes:,} nodes are left out. "
+            "Those that the stops name are shown, with a sample of the rest."
+        )
+    return shown
+
+
+def _edges(scene: Scene, notes: list[str]) -> Json:
+    network = scene.network
+    if network.edges > _MOST_EDGES or (network.edges and network.nodes > MOST_NODES):
+        notes.append(
+            f"The {network.edges:,} edges are left out: "
+            f"a page holds {_MOST_EDGES:,}, among at most {MOST_NODES:,} nodes."
+        )
+        return {"edges": [], "chances": None}
+    chances = edge_chances(network)
+    return {
+        "edges": table_pairs(network.offsets, network.targets).ravel().tolist(),
+        "chances": None if chances is None else chances.ravel().round(3).tolist(),
+    }
+
+
+def _colours(scene: Scene, shown: NDArray[np.int64]) -> Json:
+    shadings = {
+        name: {
+            "label": shading.label,
+            "limits": shading.limits,
+            "values": [None if np.isnan(v) else float(f"{v:.5g}") for v in shading.values[shown]],
+        }
+        for name, shading in scene.shadings.items()
+    }
+    ramp = [to_hex(colormaps[RAMP](share)) for share in np.linspace(0, 1, _SHADES)]
+    return {"colour": scene.colour, "shadings": shadings, "ramp": ramp}

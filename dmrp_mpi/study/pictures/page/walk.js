@@ -1,0 +1,126 @@
+// The walk, from the JSON that data.py wrote, with indices turned into objects that name each other.
+// A step is a stop's number, counted over all the mules in the order of arrival.
+
+const number = (value) => value.toLocaleString("en", { maximumSignificantDigits: 16 });
+const counted = (count, noun, plural = `${noun}s`) => `${number(count)} ${count === 1 ? noun : plural}`;
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+// How many of these stops, which are in order, come no later than the step.
+function stopsUpTo(stops, step) {
+  let [low, high] = [0, stops.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (stops[middle].step <= step) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+class Walk {
+  constructor(data) {
+    this.data = data;
+    this.nodes = data.indices.map((index, row) => {
+      const [x, y] = data.points[row];
+      return { index, row, id: data.ids[row], x, y, visits: [], servedBy: null, servedFrom: Infinity };
+    });
+    const byIndex = new Map(this.nodes.map((node) => [node.index, node]));
+    this.node = (index) => byIndex.get(index);
+    this.base = this.node(data.base);
+    this.edges = data.edges.map(this.node);
+    for (const state of ["dead", "unserved", "witnesses"]) this[state] = new Set(data[state].map(this.node));
+    this.mules = data.mules.map((colour, index) => ({ index, colour, stops: [], trail: [], links: new Set() }));
+    this.isFleet = this.mules.length > 1;
+    this.stops = data.stops.map((stop, step) => this.#addStop(stop, step));
+    this.last = this.stops.length - 1;
+    this.failedStop = data.failure !== null && data.isWhole ? this.mules[data.failedMule].stops.at(-1) : null;
+    this.servedSoFar = this.#countServed();
+    this.asksAnyone = this.stops.some(({ heard }) => heard?.counts || heard?.tables);
+  }
+
+  // `before` and `after` are the same mule's stops on either side, and `to` is where it went.
+  #addStop(given, step) {
+    const [mule, place] = [this.mules[given.mule], this.node(given.place)];
+    const before = mule.stops.at(-1);
+    const served = given.served.map(this.node);
+    const stop = { ...given, step, mule, place, served, before, after: null, to: null };
+    stop.isFirstVisit = !place.visits.some((visit) => visit.mule === mule);
+    stop.servedByMule = (before?.servedByMule ?? 0) + served.length;
+    for (const node of served) Object.assign(node, { servedBy: stop, servedFrom: step });
+    if (before) {
+      Object.assign(before, { after: stop, to: place });
+      // The trail holds each link once, however often it is walked, so that it is quick to draw.
+      const link = [before.place.index, place.index].sort().join();
+      if (!mule.links.has(link)) mule.trail.push(stop);
+      mule.links.add(link);
+    }
+    place.visits.push(stop);
+    mule.stops.push(stop);
+    return stop;
+  }
+
+  #countServed() {
+    const counts = new Array(this.stops.length).fill(0);
+    for (const node of this.nodes) {
+      if (node === this.base || this.dead.has(node) || this.unserved.has(node)) continue;
+      // A failure can come between a mule's serving and the record of that stop.
+      if (this.data.isWhole) node.servedFrom = Math.min(node.servedFrom, this.last);
+      if (node.servedFrom <= this.last) counts[node.servedFrom] += 1;
+    }
+    for (let step = 1; step <= this.last; step++) counts[step] += counts[step - 1];
+    return counts;
+  }
+
+  // The kinds of stop that a reader can jump between, with those of the given stops that are of each kind.
+  eventsAmong(stops) {
+    const event = (kind, name, colour, test) => ({ kind, name, colour, stops: stops.filter(test) });
+    const tally = (key, ...nouns) => counted(sum(stops.map((stop) => stop[key] ?? 0)), ...nouns);
+    const choseStale = (stop) => stop.heard?.truths?.some(([index]) => index === stop.to?.index);
+    return [
+      this.data.knowsChoices
+        ? event("misled", "staleness changed the choice", "stale", (stop) => "trueChoice" in stop)
+        : event("misled", "went where a reply was stale", "stale", choseStale),
+      event("stale", tally("stale", "stale reply", "stale replies"), "stale", (stop) => stop.stale),
+      event("lost", `${tally("lost", "message")} lost`, "lost", (stop) => stop.lost),
+      event("wasted", "a first visit served nobody", "grey", (stop) => stop.isFirstVisit && stop.before && !stop.served.length),
+    ].filter((each) => each.stops.length);
+  }
+
+  // One entry for each node that the mule dealt with at a stop, the highest answer first, and plain zeros last.
+  exchanges(stop) {
+    const rows = new Map();
+    const row = (index) => {
+      if (!rows.has(index)) rows.set(index, { node: this.node(index), lost: [] });
+      return rows.get(index);
+    };
+    const { counts = [], truths = [], tables = [], silent = [], lost = [] } = stop.heard ?? {};
+    for (const [index, count] of counts) row(index).count = count;
+    for (const [index, truth] of truths) row(index).truth = truth;
+    for (const [index, size] of tables) row(index).table = size;
+    for (const index of silent) row(index).isSilent = true;
+    for (const [index, kind, times] of lost) row(index).lost.push({ kind, times });
+    for (const each of rows.values()) each.answer = each.count ?? each.table;
+    const isOfNote = (each) => each.node === stop.to || each.isSilent || each.lost.length > 0;
+    const rank = (each) => Number(each.answer) || (isOfNote(each) ? 0.5 : 0);
+    return [...rows.values()].sort((a, b) => rank(b) - rank(a) || a.node.index - b.node.index);
+  }
+
+  // A node's neighbours. On measured links, `out` and `back` are the chances to be heard each way.
+  linksOf(node) {
+    const { edges, data: { chances } } = this;
+    const links = [];
+    // `edges` lists the two ends of each edge in turn, so `end ^ 1` is the other end.
+    for (let end = edges.indexOf(node); end >= 0; end = edges.indexOf(node, end + 1)) {
+      links.push({ node: edges[end ^ 1], out: chances?.[end], back: chances?.[end ^ 1] });
+    }
+    return links;
+  }
+
+  stateOf(node, step) {
+    if (node === this.base) return "the base";
+    if (this.dead.has(node)) return "dead";
+    if (this.unserved.has(node)) return this.data.failure === null ? "never served" : "not served before the failure";
+    if (node.servedFrom > step) return "not yet served";
+    return node.servedBy ? `served at stop ${number(node.servedBy.step)}` : "served";
+  }
+}
