@@ -13,12 +13,18 @@ from dmrp_mpi.settings import OPTIONS, value_of
 from dmrp_mpi.study.sweeps import FIELDS, SINGLE, TIME_LIMIT
 from dmrp_mpi.study.sweeps.runners import Runner, refuse_jobs_on_ranks, with_runner
 
-_PASSED_ON = ("nodes", "degree", "layout", "fields", "runs", "versus", "optimum", "time_limit")
+_PASSED_ON = (
+    *("nodes", "degree", "side", "base_at", "layout", "fields", "pool"),
+    *("runs", "run_timeout", "versus", "optimum", "time_limit"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # The usual usage puts the networks last, where a list would take them for its own.
-    parser.usage = "%(prog)s [INSTANCE ...] [--nodes N ... --degree D ...] [options]"
+    # Left to itself, argparse shows the networks last, where a list would take them for its own.
+    parser.usage = (
+        "%(prog)s [INSTANCE ...] [--nodes N ... (--degree D ... | --side L ... --range R ...)]"
+    )
+    parser.usage += " [options]"
     parser.epilog = (
         "Every list is crossed with the others. A parameter's values go with commas, as in "
         "--param depth=1,2,3; `--sensor none` is the built-in sensor."
@@ -36,6 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="under mpiexec, spread each run over all the ranks, for real races",
     )
+    parser.add_argument(
+        "--run-timeout",
+        type=options.positive_number,
+        metavar="S",
+        help="end a run after S seconds, report it as failed, and go on",
+    )
     parser.add_argument("--dry-run", action="store_true", help="only say how many runs there are")
     _add_outputs(parser)
     options.add_json(parser)
@@ -46,6 +58,13 @@ def _add_fields(parser: argparse.ArgumentParser) -> None:
     several = partial(group.add_argument, nargs="+", action="extend")
     several("--nodes", type=options.whole_number(1), metavar="N", help="nodes, with the base")
     several("--degree", type=options.positive_number, metavar="D", help="mean number of neighbours")
+    several(
+        "--side",
+        type=options.positive_number,
+        metavar="L",
+        help="instead of --degree, a square of this side, connected or not; it needs --range",
+    )
+    options.add_base_at(parser, group, nargs="+", action="extend")
     several("--layout", choices=LAYOUTS, metavar="L", help=f"{', '.join(LAYOUTS)} (uniform)")
     group.add_argument(
         "--fields", type=options.whole_number(1), metavar="K", help=f"of each kind ({FIELDS})"
@@ -63,6 +82,7 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
     add(
         "--versus", metavar="NAME", help="add each row's paired difference from this mule or sensor"
     )
+    add("--pool", action="store_true", help="make one row of all the named networks")
     add("--optimum", action="store_true", help="add the ratios to the solver's route and bound")
     add(
         "--time-limit",
@@ -87,8 +107,7 @@ def _sweep(arguments: argparse.Namespace, runner: Runner) -> int:
     import json
     import logging
 
-    from dmrp_mpi.results import LATEST_FORMAT
-    from dmrp_mpi.study.sweeps.conduct import Outputs, conduct
+    from dmrp_mpi.study.sweeps.execution import Outputs, run_sweep
     from dmrp_mpi.study.sweeps.plan import make_plan
 
     with redirect_stdout(sys.stderr):  # A user's module may print.
@@ -97,10 +116,11 @@ def _sweep(arguments: argparse.Namespace, runner: Runner) -> int:
     dry = arguments.dry_run
     if outputs.out is None and not dry:
         logging.getLogger(__name__).info("with no --out, the runs are not kept and cannot resume")
-    result = conduct(plan, outputs, runner, redo=arguments.redo_outdated, dry=dry, keeps_runs=False)
+    redo = arguments.redo_outdated
+    result = run_sweep(plan, outputs, runner, redo=redo, dry=dry, keeps_runs=False)
     if dry:
         counts = {"runs": result.planned, "stored": result.stored}
-        print(json.dumps({"format": LATEST_FORMAT, **counts}) if arguments.json else result)
+        print(json.dumps({"format": 2, **counts}) if arguments.json else result)
         return 0
     print(result.to_json() if arguments.json else result, flush=True)
     outputs.save(result)

@@ -16,7 +16,7 @@ from support import dmrp
 
 from dmrp_mpi import simulate
 from dmrp_mpi.study.spreadsheet import as_csv
-from dmrp_mpi.study.sweeps.estimates import estimate
+from dmrp_mpi.study.sweeps.summary import estimate
 
 
 @pytest.fixture
@@ -165,8 +165,7 @@ def test_text_that_a_spreadsheet_would_interpret_is_marked(text):
 
 
 def test_a_worker_that_is_killed_is_reported_in_one_line(out):
-    done = launch(
-        None, *DMRP, "sweep", "tiny", "--algorithm", "mules:Killer", "--jobs", 2, "--out", out
-    )
+    words = "sweep", "tiny", "--algorithm", "mules:Killer", "--jobs", 2, "--out", out
+    done = launch(None, *DMRP, *words, env={"DMRP_FORK": "0"})  # The run is in the worker itself.
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert "a worker process died" in done.stderr

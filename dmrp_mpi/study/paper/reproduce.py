@@ -23,9 +23,9 @@ from dmrp_mpi.optimum.verifier.verify import verify
 from dmrp_mpi.study.paper.spread import draw_spread
 from dmrp_mpi.study.paper.tables import MULES, PAPER_MULES, Findings, paper_tables
 from dmrp_mpi.study.paper.typeset import as_latex, as_markdown, as_table_csv
-from dmrp_mpi.study.sweeps.conduct import Outputs, fill
-from dmrp_mpi.study.sweeps.figures import Figures
-from dmrp_mpi.study.sweeps.ledger import Ledger
+from dmrp_mpi.study.sweeps.completed import Completed
+from dmrp_mpi.study.sweeps.execution import Outputs, run_missing
+from dmrp_mpi.study.sweeps.measures import Measured
 from dmrp_mpi.study.sweeps.plan import make_plan
 from dmrp_mpi.study.sweeps.runners import Runner
 
@@ -51,14 +51,14 @@ def reproduce(names: Sequence[str], folder: Path, seeds: range, runner: Runner) 
         (folder / "solved").mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make {folder / 'solved'}: {error.strerror or error}") from error
-    runs: dict[str, dict[tuple[str, bool], list[Figures]]] = defaultdict(dict)
+    runs: dict[str, dict[tuple[str, bool], list[Measured]]] = defaultdict(dict)
     for plan in plans:
-        ledger = Ledger(plan, runner.ranks_per_run, keeps_lines=False)
-        fill(ledger, Outputs(folder / "runs.jsonl"), runner)
-        if ledger.failures:
-            raise StrategyError(f"{len(ledger.failures)} runs failed, so no table is written")
-        for (site, case), done in ledger.entries.items():
-            runs[site.name][case.mule.name, case.settings.ack] = [done[s].figures for s in seeds]
+        completed = Completed(plan, runner.ranks_per_run, keeps_lines=False)
+        run_missing(completed, Outputs(folder / "runs.jsonl"), runner)
+        if completed.failures:
+            raise StrategyError(f"{len(completed.failures)} runs failed, so no table is written")
+        for (ref, case), done in completed.runs.items():
+            runs[ref.name][case.mule.name, case.settings.ack] = [done[s].measured for s in seeds]
     findings = []
     for network in plans[0].networks.values():
         paper = published(network)
@@ -89,7 +89,7 @@ def reproduce(names: Sequence[str], folder: Path, seeds: range, runner: Runner) 
 
 
 def _global_view(network: Network, path: Path) -> dict[str, Any]:
-    """A result of `solve`, with Table 4's other columns added: from `path`, or into it."""
+    """A result of `solve` with Table 4's other columns, read from `path` or else saved there."""
     with suppress(OSError, ValueError, KeyError, TypeError):  # What cannot be read is done again.
         stored: dict[str, Any] = json.loads(path.read_bytes())
         if stored["fingerprint"] == network.fingerprint and stored.keys() >= _ADDED:

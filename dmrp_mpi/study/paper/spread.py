@@ -16,7 +16,9 @@ def draw_spread(networks: Sequence[Findings], path: Path) -> None:
     rows = range(len(networks))
     panels = figure.subplots(1, 2, sharex=True, sharey=True)
     for axes, (mule, title) in zip(panels, PAPER_MULES.items(), strict=True):
-        runs = Counter((run.moves, row) for row in rows for run in networks[row].runs[mule, False])
+        runs = Counter(
+            (run["moves"], row) for row in rows for run in networks[row].runs[mule, False]
+        )
         areas = [260 * count * len(networks) / runs.total() for count in runs.values()]
         axes.scatter(*zip(*runs, strict=True), s=areas, color="#9ecae1", label="our runs (by area)")
         ours = [found.mean(mule, False, "moves") for found in networks]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dmrp_mpi.network.catalogue import Heuristic, Published
 from dmrp_mpi.study.paper.typeset import Cell, Pair, Table
-from dmrp_mpi.study.sweeps.figures import Figures
+from dmrp_mpi.study.sweeps.measures import Measured
 
 PAPER_MULES = {"num": "AlgNUM", "ch": "AlgCH"}
 MULES = PAPER_MULES | {"ch-complete": "ch-complete", "scout": "scout"}
@@ -20,10 +20,10 @@ class Findings(NamedTuple):
     relaxation: float
     optimum: int
     proof_seconds: float
-    runs: Mapping[tuple[str, bool], Sequence[Figures]]
+    runs: Mapping[tuple[str, bool], Sequence[Measured]]
 
     def mean(self, algorithm: str, ack: bool, measure: str) -> float:
-        return fmean(getattr(run, measure) for run in self.runs[algorithm, ack])
+        return fmean(run[measure] for run in self.runs[algorithm, ack])
 
     def printed(self, algorithm: str, ack: bool) -> Heuristic:
         figures = self.paper.heuristic(algorithm, ack)
@@ -119,7 +119,7 @@ def _gaps(networks: Sequence[Findings]) -> Table:
         moves = [sum(found.mean(mule, ack, "moves") for found in over) for mule, ack in columns]
         return [name, *(Pair(_rounded(made), optimum, "near") for made in moves)]
 
-    missed = sum(run.unserved > 0 for f in networks for runs in f.runs.values() for run in runs)
+    missed = sum(run["unserved"] > 0 for f in networks for runs in f.runs.values() for run in runs)
     return Table(
         "gaps",
         "Every mule against the optimum",

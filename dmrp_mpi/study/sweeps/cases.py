@@ -10,13 +10,18 @@ from functools import cached_property
 from itertools import islice, product
 from typing import Any
 
-from dmrp_mpi.engine.job import taken_by
+from dmrp_mpi.engine.algorithms import find_mule, sensor_class
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.planners.planner import Planner
+from dmrp_mpi.plugins.arguments import takes
+from dmrp_mpi.plugins.sending import Plugin
+from dmrp_mpi.plugins.state import class_of
 from dmrp_mpi.settings import OPTIONS, Settings, flag_of, name_of
 from dmrp_mpi.study.sweeps import SINGLE
-from dmrp_mpi.study.sweeps.code import Code
 
 MOST_CASES = 100_000
+# The settings that a walking mule does not take. Beside a planner, it runs once without them.
+FOR_PLANNERS = ("max_length",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +29,22 @@ class Case:
     """Runs that differ only in their networks and seeds."""
 
     settings: Settings
-    mule: Code
-    sensor: Code | None
+    mule: Plugin
+    sensor: Plugin | None
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """As a result records them: with those that a mule object was made with."""
-        return dict(sorted((self.mule.held | dict(self.settings.parameters)).items()))
+        """As a result records them, which includes the arguments of a mule object."""
+        return dict(sorted((self.mule.arguments | dict(self.settings.parameters)).items()))
+
+    @property
+    def plugins(self) -> list[Plugin]:
+        return [self.mule, self.sensor] if self.sensor else [self.mule]
+
+    def without_own_code(self, seed: int = 0) -> Settings:
+        """Settings with which a job can be made and checked, without making any user's object."""
+        built_in = "tsp" if self.mule.is_planner else "num"
+        return self.settings._replace(algorithm=built_in, sensor=None, parameters=(), seed=seed)
 
     @cached_property
     def key(self) -> str:
@@ -44,7 +58,7 @@ def key_of(
     parameters: Mapping[str, Any] | None,
     settings: Mapping[str, Any] | None,
 ) -> str:
-    """Text, in which 1, 1.0 and true differ. How the network was read is left out."""
+    """What tells cases apart in a sweep's file. It is text, so that 1, 1.0 and true differ."""
     of_the_run = {name: value for name, value in (settings or {}).items() if name in OPTIONS}
     return json.dumps([algorithm, ack, parameters or {}, of_the_run], sort_keys=True)
 
@@ -65,28 +79,35 @@ def listed(what: str, given: Any) -> list[Any]:
 def cross(options: Mapping[str, Any]) -> list[Case]:
     """`options` are keywords of `Settings.of`, each with one value or several."""
     lists = {name: _values(name, given) for name, given in options.items()}
-    mules = _codes(lists.pop("algorithm", ["num"]), is_mule=True)
-    sensors = _codes(lists.pop("sensor", [None]), is_mule=False)
-    parameters = _parameter_lists(lists.pop("parameters", [None])[0], [*mules, *sensors])
-    for code in filter(None, [*mules, *sensors]):
-        code.check_needs(parameters)
+    mules = [_mule(each) for each in lists.pop("algorithm", ["num"])]
+    rules = lists.pop("sensor", [None])
+    sensors = [None if each is None else Plugin.of(each, sensor_class(each)) for each in rules]
+    plugins = [*mules, *filter(None, sensors)]
+    _check_names(plugins)
+    parameters = _parameter_lists(lists.pop("parameters", [None])[0], plugins)
+    for plugin in plugins:
+        plugin.check_arguments(parameters)
     acks = lists.pop("ack", [False])
-    crossed = (mules, sensors, acks, *parameters.values(), *lists.values())
+    crossed: tuple[list[Any], ...] = (mules, sensors, acks, *parameters.values(), *lists.values())
     if (count := math.prod(map(len, crossed))) > MOST_CASES:
         raise InputError(f"the lists cross into {count} cases; a sweep holds at most {MOST_CASES}")
     in_use = {name for name, values in lists.items() if any(v is not None for v in values)}
     in_use |= {"sensor"} if any(sensors) else set()
+    has_planner = any(mule.is_planner for mule in mules)
 
     cases: dict[str, Case] = {}
-    for point, mule, sensor in product(_combinations(lists), mules, sensors):
-        assert mule is not None
+    for point, mule, sensor in product(combinations(lists), mules, sensors):
         given = point | {"algorithm": mule.name, "sensor": sensor and sensor.name}
         given = {name: v for name, v in given.items() if not _is_idle(name, given, in_use)}
-        taken = {name: values for name, values in parameters.items() if _take(name, mule, sensor)}
-        for chosen, ack in product(_combinations(taken), acks):
+        if has_planner and not mule.is_planner:
+            given = {name: value for name, value in given.items() if name not in FOR_PLANNERS}
+        taken = {
+            name: values for name, values in parameters.items() if _is_taken_by(name, mule, sensor)
+        }
+        for chosen, ack in product(combinations(taken), acks):
             case = Case(Settings.of(**given, ack=ack, parameters=chosen), mule, sensor)
             first = cases.setdefault(case.key, case)
-            if (first.mule.hash, first.mule.held) != (mule.hash, mule.held):
+            if (first.mule.hash, first.mule.arguments) != (mule.hash, mule.arguments):
                 raise InputError(
                     f"two different mules would both be recorded as {mule.name} with the "
                     f"parameters {case.parameters}: give them different names or arguments"
@@ -100,23 +121,24 @@ def baselines(cases: Sequence[Case], versus: Any) -> dict[Case, Case]:
     role = "algorithm" if any(case.mule.name == name for case in cases) else "sensor"
     chosen = [case for case in cases if (getattr(case.settings, role) or "none") == name]
     if role == "algorithm" and not isinstance(versus, str | type):
-        held = Code.of(versus, is_mule=True).held
-        chosen = [case for case in chosen if held.items() <= case.parameters.items()]
+        arguments = _mule(versus).arguments
+        chosen = [case for case in chosen if arguments.items() <= case.parameters.items()]
     if not chosen:
         names = ", ".join(dict.fromkeys(case.mule.name for case in cases))
         raise InputError(f"--versus names {name}, which is not in the sweep: its mules are {names}")
 
-    def rest(case: Case) -> Settings:
-        idle = {each: None for each, option in OPTIONS.items() if option.needs == role}
-        blank: dict[str, Any] = {role: None, "parameters": (), **idle}
+    def shared_settings(case: Case) -> Settings:
+        own = [each for each, option in OPTIONS.items() if option.needs == role]
+        own += [each for each in FOR_PLANNERS if each in OPTIONS]
+        blank: dict[str, Any] = {role: None, "parameters": (), **dict.fromkeys(own)}
         return case.settings._replace(**blank)
 
     alike = defaultdict(list)
     for case in chosen:
-        alike[rest(case)].append(case)
+        alike[shared_settings(case)].append(case)
     paired: dict[Case, Case] = {}
     for case in cases:
-        rivals = alike[rest(case)]
+        rivals = alike[shared_settings(case)]
         found = [case] if case in rivals else [each for each in rivals if _agree(case, each)]
         if len(found) > 1:
             raise InputError(
@@ -130,18 +152,24 @@ def baselines(cases: Sequence[Case], versus: Any) -> dict[Case, Case]:
 
 
 def _agree(first: Case, second: Case) -> bool:
-    theirs = dict(second.settings.parameters)
-    return all(repr(theirs.get(name, v)) == repr(v) for name, v in first.settings.parameters)
+    """Whether they have the same value for each parameter and planner's setting that both take."""
+
+    def choices(case: Case) -> dict[str, Any]:
+        limits = {f"--{k}": v for k, v in case.settings.recorded().items() if k in FOR_PLANNERS}
+        return dict(case.settings.parameters) | limits
+
+    theirs = choices(second)
+    return all(repr(theirs.get(name, v)) == repr(v) for name, v in choices(first).items())
 
 
 def _values(name: str, given: Any) -> list[Any]:
     if name not in OPTIONS:
-        Settings.of(**{name: given})  # Says what the settings are.
+        Settings.of(**{name: given})  # This raises the error that lists the settings.
     if name in SINGLE or name == "parameters":
         return [given]
     if "," not in (OPTIONS[name].metavar or ""):
         return listed(name, given)
-    # One value is itself a list, so several are a list of lists.
+    # One value of a setting such as `dead` is itself a list, so several are a list of lists.
     values = [*given] if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     nested = any(
         v is None or ("," in v if isinstance(v, str) else isinstance(v, Iterable)) for v in values
@@ -149,24 +177,27 @@ def _values(name: str, given: Any) -> list[Any]:
     return values if nested else [values]
 
 
-def _codes(given: Sequence[Any], *, is_mule: bool) -> list[Code | None]:
-    codes = [None if c is None and not is_mule else Code.of(c, is_mule=is_mule) for c in given]
+def _mule(given: Any) -> Plugin:
+    found = find_mule(given)
+    return Plugin.of(given, found, is_planner=issubclass(class_of(found), Planner))
+
+
+def _check_names(plugins: Sequence[Plugin]) -> None:
     hashes: dict[str, object] = {}
-    for code in filter(None, codes):
-        if code.kind and hashes.setdefault(code.name, code.hash) != code.hash:
-            raise InputError(f"two different classes are named {code.name}: rename one")
-    return codes
+    for plugin in plugins:
+        if plugin.kind and hashes.setdefault(plugin.name, plugin.hash) != plugin.hash:
+            raise InputError(f"two different classes are named {plugin.name}: rename one")
 
 
-def _parameter_lists(given: Any, codes: Sequence[Code | None]) -> dict[str, list[Any]]:
+def _parameter_lists(given: Any, plugins: Sequence[Plugin]) -> dict[str, list[Any]]:
     if given is None:
         return {}
     if not isinstance(given, Mapping):
         raise InputError(f"param must be a dict of names and values, not {given!r:.40}")
     for name in given:
-        if not _take(name, *codes):
-            takers = " or ".join(dict.fromkeys(code.name for code in codes if code))
-            made = any(code and not code.kind for code in codes)
+        if not _is_taken_by(name, *plugins):
+            takers = " or ".join(dict.fromkeys(plugin.name for plugin in plugins))
+            made = any(not plugin.kind for plugin in plugins)
             raise InputError(
                 f"no parameter {name} is taken by the constructor of {takers}"
                 + "; a mule that is an object is already made" * made
@@ -174,15 +205,15 @@ def _parameter_lists(given: Any, codes: Sequence[Code | None]) -> dict[str, list
     return {name: listed(f"{flag_of('parameters')} {name}", each) for name, each in given.items()}
 
 
-def _take(parameter: str, *codes: Code | None) -> bool:
-    return any(taken_by(code.kind, {parameter: 0}) for code in codes if code)
+def _is_taken_by(parameter: str, *plugins: Plugin | None) -> bool:
+    return any(takes(each.kind, parameter) for each in plugins if each and each.kind)
 
 
 def _is_idle(name: str, given: Mapping[str, Any], in_use: set[str]) -> bool:
-    """Such as a battery, in the cases that price no energy while others do."""
+    """Whether this case lacks what the setting needs, as a battery does without `energy`."""
     needed = OPTIONS[name].needs
     return needed in in_use and given.get(needed or "") is None
 
 
-def _combinations(lists: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
+def combinations(lists: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
     return (dict(zip(lists, values, strict=True)) for values in product(*lists.values()))

@@ -2,11 +2,10 @@
 
 import logging
 import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -20,10 +19,9 @@ from dmrp_mpi.files import PathLike
 from dmrp_mpi.study.pictures.saving import save_figure
 from dmrp_mpi.study.pictures.style import GREY, Picture, mule_colour, own_style, printable
 from dmrp_mpi.study.sweeps.cases import listed
-from dmrp_mpi.study.sweeps.columns import KIND, column_of, flattened, option_columns, shown, varied
-from dmrp_mpi.study.sweeps.figures import MEASURES, RATIOS
-
-Row = Mapping[str, Any]
+from dmrp_mpi.study.sweeps.chart_layout import Layout, Row, lay_out, short_name
+from dmrp_mpi.study.sweeps.columns import measured_in, shown
+from dmrp_mpi.study.sweeps.measures import LENGTH, MEASURES, RATIOS, Measure
 
 _log = logging.getLogger(__name__)
 _SUFFIXES = (".png", ".svg", ".pdf")
@@ -32,44 +30,21 @@ _MOST_LINES = 40
 _MARKERS = "osD^vP<X>"
 _INCHES = 3.3, 2.5
 _DPI = 200
-# Drawn when they were measured, unless others are asked for.
-_USUAL = ("moves", "moves_diff", RATIOS[0], "rounds", "delivery", "energy_max", "wait_mean")
 _DRAWABLE = (*MEASURES, *RATIOS, *(f"{measure}_diff" for measure in MEASURES))
-_TITLES = {
-    "degree": "mean degree",
-    "ack": "ACKs",
-    "payload_bytes": "payload (bytes)",
-    "decision_seconds": "mean decision time (s)",
-    "delivery": "share of sensors served",
-    "lost": "messages lost",
-    "energy_total": "energy of all nodes (J)",
-    "energy_max": "worst sensor's energy (J)",
-    "energy_tours": "tours on one battery",
-    "tour_seconds": "tour (s)",
-    "wait_mean": "mean wait (s)",
-    "wait_max": "longest wait (s)",
-    "airtime": "airtime (s)",
-    "ratio_to_route": "moves / solver's route",
-    "ratio_to_bound": "moves / lower bound",
+# The labels and units of what can stand on the horizontal axis. Any other shows its name.
+_VARIABLES = {
+    "degree": Measure("mean degree"),
+    "side": Measure("side of the field", LENGTH),
+    "range": Measure("radio range", LENGTH),
+    "max_length": Measure("longest tour allowed", LENGTH),
+    "battery": Measure("battery", "J"),
+    "speed": Measure("speed", f"{LENGTH}/s"),
+    "ack": Measure("ACKs"),
 }
 
 
-class _Layout(NamedTuple):
-    """Mules are lines, one column is the horizontal axis, and any others make panels."""
-
-    x: str | None
-    # The values on the axis. Unless they are all numbers, they stand at 0, 1, 2...
-    ticks: list[Any]
-    is_numeric: bool
-    # The rows of each line of each panel, by their labels.
-    panels: dict[str, dict[str, list[Row]]]
-    lines: list[str]
-    # Panels that differ only in settings are there to be compared; networks differ in size.
-    shares_scales: bool
-
-
 def check_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: Any) -> None:
-    """Before the runs, when the rows hold only their points."""
+    """This can be called before the runs, as it needs only the rows' labels."""
     if path is not None and Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"cannot draw a sweep as {path}: the name must end in .png, .svg or .pdf")
     for measure in [] if y is None else listed("plot_y", y):
@@ -78,7 +53,7 @@ def check_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: An
                 f"cannot draw {measure!r}: the measures are {', '.join((*MEASURES, *RATIOS))}, "
                 "and with --versus their differences, such as moves_diff"
             )
-    layout = _lay_out(rows, x)
+    layout = lay_out(rows, x)
     if len(layout.panels) > _MOST_PANELS or len(layout.lines) > _MOST_LINES:
         raise InputError(
             f"the figure would have {len(layout.panels)} panels and {len(layout.lines)} lines, "
@@ -86,9 +61,17 @@ def check_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: An
         )
 
 
-def draw_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: Any) -> Picture:
+def draw_chart(
+    rows: Sequence[Row],
+    path: PathLike | None,
+    x: str | None,
+    y: Any,
+    main_measures: Sequence[str],
+    is_in_metres: bool,
+) -> Picture:
     check_chart([row for row in rows if not row.get("outdated")] or rows, path, x, y)
-    layout, measures = _lay_out(rows, x), _measures(rows, y)
+    layout, measures = lay_out(rows, x), _measures(rows, y, main_measures)
+    length = "m" if is_in_metres else "the file's units"
     facets = len(layout.panels)
     count = facets * len(measures)
     if facets > 1 and len(measures) > 1:
@@ -110,7 +93,9 @@ def draw_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: Any
             first.setdefault(measure, axes)
             _draw_panel(axes, layout, layout.panels[title], measure)
             axes.set_title(printable(title, 48), fontsize="medium")
-            axes.set_ylabel(_measure_title(measure, rows[0].get("versus")))
+            axes.set_ylabel(_measure_title(measure, rows, length))
+            if layout.x not in (None, "instance", "algorithm"):
+                axes.set_xlabel(_title(layout.x, _VARIABLES, length))
         for axes, (_, measure) in zip(figure.axes, cells, strict=True):
             if measure == "delivery":
                 _end_at_one(axes)
@@ -120,91 +105,35 @@ def draw_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: Any
     return figure
 
 
-def _measures(rows: Sequence[Row], asked: Any) -> list[str]:
-    taken = [name for name in _DRAWABLE if any(row.get(f"{name}_mean") is not None for row in rows)]
+def _measures(rows: Sequence[Row], asked: Any, main: Sequence[str]) -> list[str]:
+    taken = measured_in(rows)
     wanted = [] if asked is None else list(dict.fromkeys(listed("plot_y", asked)))
     for name in wanted:
         if name not in taken:
             _log.warning("%s is not drawn, as this sweep did not measure it", name)
-    usual = [name for name in _USUAL if name in taken]
+    # Unless they are asked for, panels that would say little are left out.
+    dull = {"messages", "ratio_to_bound", *(["moves"] if "distance" in main else [])}
+    if "lost" not in taken and not any(row["runs_with_unserved"] for row in rows):
+        dull.add("delivery")
+    usual = [name for name in main if name not in dull]
     return [name for name in wanted if name in taken] or usual + ["messages"] * (len(usual) < 2)
 
 
-def _lay_out(rows: Sequence[Row], x: str | None) -> _Layout:
-    parameters, settings = option_columns(rows)
-    flat = flattened(rows)
-    networks = ["degree", "nodes", "layout"] if all(r.get("layout") for r in flat) else ["instance"]
-    places = [*(name for name in settings if name != "sensor"), *networks]
-    of_the_mule = ["algorithm", *(["sensor"] if "sensor" in settings else []), *parameters, "ack"]
-    if x is None:
-        numeric = [n for n in varied(flat, places + parameters) if _numbers(flat, n, parameters)]
-        by_size = sorted(numeric, key=lambda name: -len(_numbers(flat, name, parameters)))
-        x = next(iter(by_size + varied(flat, places)), None)
-    else:
-        choices = [*dict.fromkeys([*places, *of_the_mule, *(KIND if "layout" in flat[0] else ())])]
-        x = next((n for n in (column_of(str(x)), str(x).replace("-", "_")) if n in choices), x)
-        if x not in choices:
-            raise InputError(f"cannot draw against {x!r}: this sweep has {', '.join(choices)}")
-    for_panels = [name for name in varied(flat, places) if name != x]
-    for_lines = [name for name in of_the_mule if name != x]
-    for_lines = [n for n in for_lines if n == "algorithm" or n in varied(flat, for_lines)]
-    names = _short_names({row[n] for row in flat for n in ("algorithm", "sensor") if row.get(n)})
-    panels: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
-    for row in flat:
-        line = _label(row, for_lines, names)
-        line += f" (outdated, {row['source_hash']})" if row.get("outdated") else ""
-        panels[_label(row, for_panels, names)][line].append(row)
-    lines = [*dict.fromkeys(line for panel in panels.values() for line in panel)]
-    shares_scales = not {*for_panels} & {*networks}
-    if x is None:
-        return _Layout(None, lines, False, panels, lines, shares_scales)
-    numbers = _numbers(flat, x, parameters)
-    ticks: list[Any] = [*numbers] or [*dict.fromkeys(shown(row[x]) for row in flat)]
-    return _Layout(x, ticks, bool(numbers), panels, lines, shares_scales)
-
-
-def _numbers(rows: Sequence[Row], column: str, parameters: Sequence[str]) -> list[float]:
-    """Its values, if they are several numbers. A mule may lack a parameter."""
-    found = [row[column] for row in rows if row[column] is not None or column not in parameters]
-    are_numbers = all(type(value) in (int, float) and abs(value) < 1e300 for value in found)
-    return sorted(set(found)) if are_numbers and len(set(found)) > 1 else []
-
-
-def _short_names(names: set[str]) -> dict[str, str]:
-    """A class's name without its module, where that is still unique."""
-    short = {name: name.rpartition(":")[2].rpartition(">.")[2] for name in names}
-    return {name: s if [*short.values()].count(s) == 1 else name for name, s in short.items()}
-
-
-def _label(row: Row, columns: Sequence[str], names: Mapping[str, str]) -> str:
-    words = []
-    for name in columns:
-        value = row[name]
-        if name == "ack":
-            words.append("ACKs" if value else "no ACKs")
-        elif name in ("instance", "layout"):
-            words.append(value)
-        elif value is not None:
-            is_code = name in ("algorithm", "sensor")
-            words.append(names[value] if is_code else f"{name} = {shown(value)}")
-    return ", ".join(words)
-
-
-def _draw_panel(axes: Axes, layout: _Layout, lines: Mapping[str, list[Row]], measure: str) -> None:
+def _draw_panel(axes: Axes, layout: Layout, lines: Mapping[str, list[Row]], measure: str) -> None:
     for label, rows in lines.items():
         number = layout.lines.index(label)
-        look = _look(layout, number)
+        style = _style(layout, number)
         found = [
             (_place(layout, row, number), row[f"{measure}_mean"], row[f"{measure}_ci95"] or 0.0)
             for row in rows
             if row.get(f"{measure}_mean") is not None
         ]
         for _, mean, half in (point for point in found if point[0] is None):
-            axes.axhline(mean, color=look["color"], linestyle="--", linewidth=1.2)
-            axes.axhspan(mean - half, mean + half, color=look["color"], alpha=0.15, linewidth=0)
+            axes.axhline(mean, color=style["color"], linestyle="--", linewidth=1.2)
+            axes.axhspan(mean - half, mean + half, color=style["color"], alpha=0.15, linewidth=0)
         if placed := sorted(point for point in found if point[0] is not None):
             places, means, halves = zip(*placed, strict=True)
-            bars = axes.errorbar(places, means, halves, capsize=2, elinewidth=0.9, **look)
+            bars = axes.errorbar(places, means, halves, capsize=2, elinewidth=0.9, **style)
             if layout.is_numeric:
                 _set_aside(axes, bars, number, len(layout.lines))
     axes.margins(x=0.08)
@@ -212,7 +141,6 @@ def _draw_panel(axes: Axes, layout: _Layout, lines: Mapping[str, list[Row]], mea
     axes.grid(axis="y", color="0.92")
     axes.set_axisbelow(True)
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 6))
-    axes.set_xlabel("" if layout.x in (None, "instance", "algorithm") else _title(layout.x))
     _set_ticks(axes, layout)
 
 
@@ -223,15 +151,15 @@ def _end_at_one(axes: Axes) -> None:
 
 
 def _set_aside(axes: Axes, bars: ErrorbarContainer, line: int, lines: int) -> None:
-    """By a few points, so that one line's intervals do not hide another's."""
+    """Shift a line by a few points, so that its intervals do not hide another's."""
     points = (line - (lines - 1) / 2) * min(3, 14 / lines)
     shifted = offset_copy(axes.transData, cast(Picture, axes.figure), x=points, units="points")
     for part in bars.get_children():
         part.set_transform(shifted)
 
 
-def _place(layout: _Layout, row: Row, line: int) -> float | None:
-    """None for a mule that does not take the parameter on the axis."""
+def _place(layout: Layout, row: Row, line: int) -> float | None:
+    """Where the row stands on the axis. None if its mule does not take what the axis shows."""
     if layout.x is None:
         return line
     if layout.is_numeric:
@@ -241,7 +169,7 @@ def _place(layout: _Layout, row: Row, line: int) -> float | None:
     return layout.ticks.index(shown(row[layout.x])) + aside
 
 
-def _set_ticks(axes: Axes, layout: _Layout) -> None:
+def _set_ticks(axes: Axes, layout: Layout) -> None:
     ticks = layout.ticks
     if not layout.is_numeric:
         labels = [printable(tick, 40) for tick in ticks]
@@ -250,7 +178,8 @@ def _set_ticks(axes: Axes, layout: _Layout) -> None:
         axes.set_xticks(range(len(ticks)), labels, **(slant if is_crowded else {}))
         axes.set_xlim(-0.5, len(ticks) - 0.5)
         return
-    axes.update_datalim([(ticks[0], 0), (ticks[-1], 0)], updatey=False)  # A measure can lack some.
+    # Every panel spans all the values, even if its measure lacks some.
+    axes.update_datalim([(ticks[0], 0), (ticks[-1], 0)], updatey=False)
     gaps = [after - before for before, after in pairwise(ticks)]
     if ticks[0] > 0 and ticks[-1] >= 8 * ticks[0] and gaps[-1] >= 3 * gaps[0]:
         axes.set_xscale("log")
@@ -261,7 +190,7 @@ def _set_ticks(axes: Axes, layout: _Layout) -> None:
         axes.xaxis.set_minor_locator(NullLocator())
 
 
-def _look(layout: _Layout, line: int) -> dict[str, Any]:
+def _style(layout: Layout, line: int) -> dict[str, Any]:
     """Markers tell the lines apart in black and white too."""
     return {
         "color": mule_colour(line),
@@ -272,13 +201,13 @@ def _look(layout: _Layout, line: int) -> dict[str, Any]:
     }
 
 
-def _add_legend(figure: Picture, layout: _Layout, rows: Sequence[Row]) -> None:
-    units = {"fields" if row.get("layout") not in (None, "grid") else "seeds" for row in rows}
+def _add_legend(figure: Picture, layout: Layout, rows: Sequence[Row]) -> None:
+    units = {_unit(row) for row in rows}
     note = f"Means with 95% intervals over {' or '.join(sorted(units))}"
     figure.supxlabel(note, fontsize="small", color=GREY)
     if layout.x is None or layout.lines == [""]:
         return
-    handles = [Line2D([], [], **_look(layout, line)) for line in range(len(layout.lines))]
+    handles = [Line2D([], [], **_style(layout, line)) for line in range(len(layout.lines))]
     first_rows = {label: each[0] for p in layout.panels.values() for label, each in p.items()}
     for handle, label in zip(handles, layout.lines, strict=True):
         if _place(layout, first_rows[label], 0) is None:
@@ -291,13 +220,23 @@ def _add_legend(figure: Picture, layout: _Layout, rows: Sequence[Row]) -> None:
     figure.legend(handles, labels, loc="outside upper center", ncols=across, frameon=False)
 
 
-def _measure_title(measure: str, versus: str | None) -> str:
-    title = _title(measure.removesuffix("_diff"))
+def _unit(row: Row) -> str:
+    if (row.get("networks") or 0) > 1:
+        return "networks"
+    return "seeds" if row.get("layout") in (None, "grid") else "fields"
+
+
+def _measure_title(measure: str, rows: Sequence[Row], length: str) -> str:
+    title = _title(measure.removesuffix("_diff"), MEASURES | RATIOS, length)
     if not measure.endswith("_diff"):
         return title
-    rival = printable((versus or "").rpartition(":")[2].rpartition(">.")[2], 20)
-    return f"{title},\ndifference from {rival}"
+    rival = printable(short_name(rows[0]["versus"]), 20)
+    alike = "\nwith the line's other choices" if "compared_with" in rows[0] else ""
+    return f"{title},\ndifference from {rival}{alike}"
 
 
-def _title(column: Any) -> str:
-    return _TITLES.get(column) or printable(column.replace("_", " "))
+def _title(column: Any, known: Mapping[str, Measure], length: str) -> str:
+    if column not in known:
+        return printable(column.replace("_", " "))
+    label, unit, *_ = known[column]
+    return f"{label} ({unit.replace(LENGTH, length)})" if unit else label

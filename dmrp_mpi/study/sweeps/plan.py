@@ -5,114 +5,170 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from numbers import Real
 from typing import Any
 
 from dmrp_mpi import values
 from dmrp_mpi.engine.job import make_job
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.network import Network
+from dmrp_mpi.network.network import Network, require_connected
 from dmrp_mpi.network.vocabulary import READING_OPTIONS
 from dmrp_mpi.settings import name_of
 from dmrp_mpi.study.sweeps import FIELDS, RUNS, TIME_LIMIT
-from dmrp_mpi.study.sweeps.cases import Case, baselines, cross, listed
-from dmrp_mpi.study.sweeps.sites import Group, Site, group_of, kind_of, read_networks
+from dmrp_mpi.study.sweeps.cases import Case, baselines, combinations, cross, listed
+from dmrp_mpi.study.sweeps.networks import (
+    Field,
+    NetworkGroup,
+    NetworkRef,
+    fields_of_kind,
+    read_networks,
+)
+from dmrp_mpi.study.sweeps.tasks import captured_warnings
 
 _MOST_RUNS = 10_000_000
+_MOST_KINDS = 1_000_000
+_READINGS_WITH_LISTS = ("range", "min_pdr")
+# In the order of the summary's rows: the last changes fastest.
+_FIELD_OPTIONS = ("layout", "nodes", "degree", "side", "base_at")
 
 
 @dataclass(frozen=True)
 class Plan:
-    groups: Sequence[Group]
-    # Those that are not generated.
-    networks: Mapping[Site, Network]
+    groups: Sequence[NetworkGroup]
+    # The networks that were read. Fields are made when they are needed.
+    networks: Mapping[NetworkRef, Network]
     cases: Sequence[Case]
     seeds: range
     versus: str | None
     baselines: Mapping[Case, Case]
     # Seconds for each network's solve, if the optimum is wanted.
     time_limit: float | None
+    run_timeout: float | None
+    # Whether the range is one of the things studied, so that the summary names it.
+    varies_range: bool
 
-    def sites(self) -> Iterator[Site]:
-        return (site for group in self.groups for site in group.sites)
+    def refs(self) -> Iterator[NetworkRef]:
+        """Each network once, although two pools may share one."""
+        return iter(dict.fromkeys(ref for group in self.groups for ref in group.refs))
 
     @property
     def total(self) -> int:
-        return sum(len(group.sites) for group in self.groups) * len(self.cases) * len(self.seeds)
+        return sum(1 for _ in self.refs()) * len(self.cases) * len(self.seeds)
 
 
 def make_plan(
     instances: Any = None,
     *,
-    nodes: Any = None,
-    degree: Any = None,
-    layout: Any = None,
     fields: int | None = None,
+    pool: bool = False,
     runs: int = RUNS,
     seed: int = 0,
     versus: Any = None,
     optimum: bool = False,
     time_limit: float | None = None,
+    run_timeout: float | None = None,
     **options: Any,
 ) -> Plan:
     """The arguments are those of `sweep`."""
     first, runs = values.whole_number("seed", seed), values.whole_number("runs", runs, 1)
-    reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
+    reading, shape = _take(options, READING_OPTIONS), _take(options, _FIELD_OPTIONS)
     if "param" in options:
         options["parameters"] = options.pop("param")
     cases = cross(options)
-    named, readings = _instances(instances), _readings(reading)
-    kinds = _kinds(nodes, degree, layout, fields)
+    named, kinds = _instances(instances), _kinds(shape, reading.get("range"), fields)
+    _check_networks_named(named, kinds, reading, values.flag("pool", pool))
+    lists = {k: listed(k, v) if k in _READINGS_WITH_LISTS else [v] for k, v in reading.items()}
+    readings = [{k: v for k, v in way.items() if v is not None} for way in combinations(lists)]
     count = FIELDS if fields is None else values.whole_number("fields", fields, 1)
-    if not named and not kinds:
-        raise InputError("name a network to sweep, or ask for fields with --nodes and --degree")
-    if not named and readings != [{}]:
-        raise InputError(f"{next(iter(readings[0]))} says how to read a file, and none is named")
     total = (len(named) * len(readings) + len(kinds) * count) * len(cases) * runs
     if total > _MOST_RUNS:
         raise InputError(f"that is {total} runs; one sweep holds at most {_MOST_RUNS}")
-    limit = _time_limit(values.flag("optimum", optimum), time_limit)
-    rival = None if versus is None else name_of(versus)
+    time_limit = _time_limit(values.flag("optimum", optimum), time_limit)
+    if run_timeout is not None:
+        run_timeout = values.positive_number("run_timeout", run_timeout)
     paired = {} if versus is None else baselines(cases, versus)
 
-    generated = [kind_of(*kind, count) for kind in kinds]
-    networks = read_networks(named, readings, with_data=any(case.sensor for case in cases))
-    groups = [group_of(site, network) for site, network in networks.items()]
+    generated = [fields_of_kind(kind, count) for kind in kinds]
+    networks, groups = read_networks(
+        named,
+        readings,
+        with_data=any(case.sensor for case in cases),
+        for_planner=all(case.mule.is_planner for case in cases),
+        pool=pool,
+    )
+    for network in networks.values() if optimum else ():
+        require_connected(network, "--optimum")
     _check_settings(cases, [*networks.values()])
-    if generated and any(case.settings.dead for case in cases):  # Larger fields have its ids too.
-        smallest = min(group.sites[0].field for group in generated if group.sites[0].field)
-        _check_settings(cases, [smallest.make()])
-    seeds = range(first, first + runs)
-    return Plan(_distinct(groups + generated), networks, cases, seeds, rival, paired, limit)
-
-
-def _instances(given: Any) -> list[Any]:
-    is_one = isinstance(given, str | os.PathLike | Network) or hasattr(given, "adjacency")
-    if is_one:  # A networkx graph is iterable too.
-        return [given]
-    return (
-        []
-        if given is None or (isinstance(given, Sequence) and not given)
-        else listed("instances", given)
+    if generated and any(case.settings.dead for case in cases):
+        # An id that the smallest field has is in all the others too.
+        smallest = min(generated, key=lambda group: group.columns["nodes"]).refs[0]
+        assert smallest.field is not None
+        with captured_warnings():
+            _check_settings(cases, [smallest.field.make()])
+    return Plan(
+        groups=_distinct(groups + generated),
+        networks=networks,
+        cases=cases,
+        seeds=range(first, first + runs),
+        versus=None if versus is None else name_of(versus),
+        baselines=paired,
+        time_limit=time_limit,
+        run_timeout=run_timeout,
+        varies_range="side" in shape or len(lists.get("range", ())) > 1,
     )
 
 
-def _readings(reading: Mapping[str, Any]) -> list[dict[str, Any]]:
-    given = {name: v for name, v in reading.items() if v is not None and v is not False}
-    if "min_pdr" not in given:
+def _take(options: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """Remove these from the options, and return those that were given."""
+    taken = {name: options.pop(name) for name in names if name in options}
+    return {name: value for name, value in taken.items() if not (value is None or value is False)}
+
+
+def _instances(given: Any) -> list[Any]:
+    # A networkx graph is iterable, but is one network.
+    if isinstance(given, str | os.PathLike | Network) or hasattr(given, "adjacency"):
         return [given]
-    return [given | {"min_pdr": least} for least in listed("min_pdr", given["min_pdr"])]
-
-
-def _kinds(nodes: Any, degree: Any, layout: Any, fields: Any) -> list[tuple[int, float, str]]:
-    if nodes is degree is layout is fields is None:
+    if given is None or (isinstance(given, Sequence) and not given):
         return []
-    if nodes is None or degree is None:
-        raise InputError("generated fields need both --nodes and --degree")
-    layouts = listed("layout", "uniform" if layout is None else layout)
-    sizes, degrees = listed("nodes", nodes), listed("degree", degree)
-    if len(layouts) * len(sizes) * len(degrees) > _MOST_RUNS // 10:
-        raise InputError(f"one sweep holds at most {_MOST_RUNS // 10} kinds of field")
-    return [(size, mean, spread) for spread, size, mean in product(layouts, sizes, degrees)]
+    return listed("instances", given)
+
+
+def _kinds(shape: Mapping[str, Any], reach: Any, fields: Any) -> list[Field]:
+    """The first field of each kind."""
+    if not shape and fields is None:
+        return []
+    if "nodes" not in shape or not ("degree" in shape or "side" in shape):
+        raise InputError(
+            "generated fields need both --nodes and --degree, or --nodes, --side and --range"
+        )
+    # With --degree, a range is meant for the named networks.
+    given = dict.fromkeys(_FIELD_OPTIONS) | {"layout": "uniform", **shape}
+    given["range"] = reach if "side" in shape else None
+    lists = {name: listed(name, each) for name, each in given.items()}
+    places = lists["base_at"]
+    places = [places] if all(isinstance(each, Real) for each in places) else places  # One (x, y).
+    lists["base_at"] = [
+        each if each is None or isinstance(each, str) else ",".join(map(str, listed("X,Y", each)))
+        for each in places
+    ]
+    if math.prod(map(len, lists.values())) > _MOST_KINDS:
+        raise InputError(f"one sweep holds at most {_MOST_KINDS} kinds of field")
+    return [Field(**kind, seed=0) for kind in combinations(lists)]
+
+
+def _check_networks_named(
+    named: Sequence[Any], kinds: Sequence[Field], reading: Mapping[str, Any], pool: bool
+) -> None:
+    if named:
+        return
+    if not kinds:
+        raise InputError("name a network to sweep, or ask for fields with --nodes and --degree")
+    if pool:
+        raise InputError("--pool makes one row of the named networks, and none is named")
+    for_fields = ("range", "allow_pieces") if kinds[0].side is not None else ()
+    if idle := [name for name in reading if name not in for_fields]:
+        hint = ". Fields take a range with --side, instead of --degree" * (idle[0] == "range")
+        raise InputError(f"{idle[0]} says how to read a file, and none is named{hint}")
 
 
 def _time_limit(optimum: bool, seconds: Any) -> float | None:
@@ -124,19 +180,16 @@ def _time_limit(optimum: bool, seconds: Any) -> float | None:
 
 
 def _check_settings(cases: Sequence[Case], networks: Sequence[Network]) -> None:
-    """A setting that one network cannot take should not wait for its turn to fail."""
-    without_code: dict[str, Any] = {"algorithm": "num", "sensor": None, "parameters": (), "seed": 0}
-    distinct = dict.fromkeys(case.settings._replace(**without_code) for case in cases)
-    for network, settings in product(networks, distinct):
+    """Refuse now a setting that some network cannot take, and not when its turn comes."""
+    for network, settings in product(networks, {case.without_own_code(): 0 for case in cases}):
         make_job(network, settings)
 
 
-def _distinct(groups: Sequence[Group]) -> list[Group]:
+def _distinct(groups: Sequence[NetworkGroup]) -> list[NetworkGroup]:
     """A kind that is asked for twice runs once, but no two networks may share a name."""
-    kept = list({group.sites[0]: group for group in groups}.values())
-    labels = set()
-    for site in (site for group in kept for site in group.sites):
-        if site.label in labels:
-            raise InputError(f"two networks of this sweep would both be named {site.name}")
-        labels.add(site.label)
+    kept = list({tuple(group.refs): group for group in groups}.values())
+    owners: dict[object, NetworkRef] = {}
+    for ref in (ref for group in kept for ref in group.refs):
+        if owners.setdefault(ref.key, ref) != ref:
+            raise InputError(f"two networks of this sweep would both be named {ref.name}")
     return kept

@@ -1,7 +1,7 @@
 """What `sweep` returns."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import PathLike, marked, write_text
-from dmrp_mpi.results import FORMAT, LATEST_FORMAT, RunResult
+from dmrp_mpi.results import RunResult
 from dmrp_mpi.study.spreadsheet import as_csv
-from dmrp_mpi.study.sweeps.columns import flattened
-from dmrp_mpi.study.sweeps.figures import ALWAYS, RATIOS, Figures
-from dmrp_mpi.study.sweeps.sites import Label, label_of
-from dmrp_mpi.study.sweeps.summary import ratio
-from dmrp_mpi.study.sweeps.table import as_cells, as_text, is_plain
+from dmrp_mpi.study.sweeps.columns import flattened, measured_in
+from dmrp_mpi.study.sweeps.measures import ALWAYS, MEASURES, RATIOS, main_measures, measure
+from dmrp_mpi.study.sweeps.summary import ratios
+from dmrp_mpi.study.sweeps.table import as_cells, as_text, format_of
 from dmrp_mpi.study.sweeps.tasks import Failure, Optimum
 
 if TYPE_CHECKING:
@@ -33,19 +32,23 @@ class SweepResult:
     """The runs that a sweep was asked for, old and new, and their summary."""
 
     summary: list[dict[str, Any]]
-    """A row for each point, as `sweep --json` prints them."""
+    """A row for each case on each network or kind of field, as `sweep --json` prints them."""
     failures: list[Failure]
     planned: int
     """How many runs were asked for."""
     stored: int
     """How many of those the file held already."""
-    _lines: Sequence[bytes]
-    _optima: Mapping[Label, Optimum]
+    # It also has the measures that the summary leaves out, which a figure can still be asked for.
+    _full_summary: list[dict[str, Any]]
+    # Each run's line, and its network's optimum.
+    _lines: Sequence[tuple[bytes, Optimum | None]]
+    _has_planner: bool
+    _is_in_metres: bool
 
     @cached_property
     def runs(self) -> list[RunResult]:
         """In the order of the lists given, whatever the order of finishing was."""
-        return [RunResult.from_json(line) for line in self._lines]
+        return [RunResult.from_json(line) for line, _ in self._lines]
 
     def to_pandas(self, *, summary: bool = False) -> Any:
         """A DataFrame with a row for each run, or for each row of the summary."""
@@ -55,15 +58,15 @@ class SweepResult:
             raise InputError("to_pandas needs pandas: `pip install pandas`") from None
         if summary:
             return pandas.DataFrame(flattened(self.summary))
-        frame = pandas.DataFrame(flattened([*map(self._row_of, self.runs, self._lines)]))
+        rows = [_row_of(run, *stored) for run, stored in zip(self.runs, self._lines, strict=True)]
+        frame = pandas.DataFrame(flattened(rows))
         unused = [name for name in frame if name not in ALWAYS and frame[name].isna().all()]
         return frame.drop(columns=unused)
 
     def to_json(self) -> str:
         """One line of JSON: what `--json` prints."""
         failures = {"failures": [f._asdict() for f in self.failures]} if self.failures else {}
-        version = FORMAT if is_plain(self.summary) else LATEST_FORMAT
-        return json.dumps({"format": version, "summary": self.summary, **failures})
+        return json.dumps({"format": format_of(self.summary), "summary": self.summary, **failures})
 
     def to_csv(self, path: PathLike) -> None:
         """Write the summary, with a column for each parameter and setting."""
@@ -80,11 +83,12 @@ class SweepResult:
         """Draw means with intervals against what was varied, and save them if given a path."""
         from dmrp_mpi.study.sweeps.chart import draw_chart
 
-        return draw_chart(self._rows(), path, x, y)
+        usual = main_measures(measured_in(self._rows()), has_planner=self._has_planner)
+        return draw_chart(self._full_summary, path, x, y, [*usual], self._is_in_metres)
 
     def __str__(self) -> str:
         if self.summary:
-            return as_text(self.summary)
+            return as_text(self.summary, has_planner=self._has_planner)
         return f"{self.planned} runs: {self.stored} stored, {self.planned - self.stored} to do"
 
     def __repr__(self) -> str:
@@ -94,7 +98,7 @@ class SweepResult:
     def _repr_html_(self) -> str:
         if not self.summary:
             return f"<p>{self}</p>"
-        note, (heads, *lines), _ = as_cells(self.summary)
+        note, (heads, *lines), _ = as_cells(self.summary, has_planner=self._has_planner)
         if len(lines) > _ROWS_IN_A_NOTEBOOK:
             note += f" These are the first {_ROWS_IN_A_NOTEBOOK} of {len(lines)} rows."
         tagged = [("th", heads), *(("td", line) for line in lines[:_ROWS_IN_A_NOTEBOOK])]
@@ -107,15 +111,15 @@ class SweepResult:
             raise InputError("a dry run has no summary")
         return self.summary
 
-    def _row_of(self, run: RunResult, line: bytes) -> dict[str, Any]:
-        record = json.loads(line)
-        field = record.get("field") or {}
-        row = {"instance": run.instance, "algorithm": run.algorithm, "ack": run.ack}
-        row |= {"ranks": run.ranks, "nodes": run.nodes, "degree": field.get("degree")}
-        row |= {"layout": field.get("layout"), "field": field.get("seed"), "seed": run.seed}
-        row |= {"parameters": run.parameters or {}, "settings": run.settings or {}}
-        row |= Figures.of(run)._asdict()
-        if best := self._optima.get(label_of(run.instance, run.settings)):
-            ratios = ratio(run.moves, best.moves), ratio(run.moves, best.bound)
-            row |= dict(zip(RATIOS, ratios, strict=True))
-        return row | {name: record.get(name) for name in ("version", "source_hash")}
+
+def _row_of(run: RunResult, line: bytes, best: Optimum | None) -> dict[str, Any]:
+    record, measured = json.loads(line), measure(run)
+    field = record.get("field") or {}
+    row = {"instance": run.instance, "algorithm": run.algorithm, "ack": run.ack, "ranks": run.ranks}
+    row |= {"nodes": run.nodes, "degree": field.get("degree")}
+    row |= {name: field[name] for name in ("side", "base_at") if name in field}
+    row |= {"range": run.range, "layout": field.get("layout"), "field": field.get("seed")}
+    row |= {"seed": run.seed, "parameters": run.parameters or {}, "settings": run.settings or {}}
+    measured |= ratios(run.algorithm, measured, best, flies="path" in record)
+    row |= {name: measured.get(name) for name in (*MEASURES, "unserved", *RATIOS)}
+    return row | {name: record.get(name) for name in ("version", "source_hash")}

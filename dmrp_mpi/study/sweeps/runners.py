@@ -4,8 +4,6 @@ Light, as every rank imports it.
 """
 
 import os
-import signal
-import sys
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
@@ -57,10 +55,15 @@ def with_runner(
     if comm is None or ranks == 1:
         if distributed:
             raise InputError("--distributed needs ranks: start the command with `mpiexec -n N`")
-        alone = world() is None or comm is world()  # Else the other ranks have the other cores.
-        return work(Runner(1, partial(_on_cores, jobs or (_usable_cores() if alone else 1))))
+        from dmrp_mpi.study.sweeps.pool import on_cores
+
+        # If this is one rank of a larger job, the other cores belong to the other ranks.
+        alone = world() is None or comm is world()
+        return work(Runner(1, partial(on_cores, jobs or (_usable_cores() if alone else 1))))
     if distributed:
-        return with_engine(lambda engine: work(Runner(ranks, partial(_in_turn, engine))), comm)
+        return with_engine(
+            lambda engine: work(Runner(ranks, partial(_over_all_ranks, engine))), comm
+        )
     return _dealt_to_ranks(work, comm)
 
 
@@ -73,7 +76,7 @@ def _dealt_to_ranks(work: Callable[[Runner], T], comm: "MPI.Intracomm") -> T:
     ending: T | InputError | None = None
     with aborting_on_failure():
         meet(comm)
-        # The inner guard acts before the executor waits for its workers.
+        # On a failure, the inner guard ends the job before the executor waits for its workers.
         with MPICommExecutor(comm) as executor, aborting_on_failure():
             if executor is not None:
                 try:
@@ -86,77 +89,21 @@ def _dealt_to_ranks(work: Callable[[Runner], T], comm: "MPI.Intracomm") -> T:
     return cast(T, ending)
 
 
-def _in_turn(engine: "Engine | None", plan: "Plan", tasks: "Iterable[Task]", _: int) -> "Outcomes":
-    from dmrp_mpi.study.sweeps.batches import in_turn
+def _over_all_ranks(engine: "Engine", plan: "Plan", tasks: "Iterable[Task]", _: int) -> "Outcomes":
+    from dmrp_mpi.study.sweeps.batches import in_this_process
 
-    return in_turn(engine, tasks, plan.networks)
+    return in_this_process(engine, tasks, plan.networks)
 
 
 def _on_ranks(
     executor: object, workers: int, plan: "Plan", tasks: "Iterable[Task]", _: int
 ) -> "Outcomes":
-    from dmrp_mpi.study.sweeps.batches import pooled
+    from dmrp_mpi.study.sweeps.batches import on_workers
+    from dmrp_mpi.study.sweeps.pool import obstacle_to_sending
 
-    if obstacle := _obstacle_to_sending(plan):
+    if obstacle := obstacle_to_sending(plan):
         raise InputError(f"{obstacle}. Put it in a module, and name it as module:Name")
-    return pooled(cast("Executor", executor), workers, tasks, plan.networks)
-
-
-def _on_cores(workers: int, plan: "Plan", tasks: "Iterable[Task]", count: int) -> "Outcomes":
-    import logging
-
-    workers = min(workers, count)
-    if workers > 1 and (obstacle := _obstacle_to_sending(plan)):
-        logging.getLogger(__name__).warning("%s. The sweep runs in this one", obstacle)
-        workers = 1
-    return _in_pool(workers, plan, tasks) if workers > 1 else _in_turn(None, plan, tasks, count)
-
-
-def _in_pool(workers: int, plan: "Plan", tasks: "Iterable[Task]") -> "Outcomes":
-    import multiprocessing
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-
-    from dmrp_mpi.study.sweeps.batches import pooled
-
-    # A forked worker has the imports already, and does not run the user's script again.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(workers, context, initializer=_start_worker) as executor:
-        try:
-            yield from pooled(executor, workers, tasks, plan.networks)
-        except BrokenExecutor:
-            raise InputError(
-                "a worker process died, as when memory runs out. The finished runs are kept, "
-                "and the same command goes on from them; fewer --jobs need less memory"
-            ) from None
-        except BaseException:  # Or the executor would wait for runs that nobody will store.
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
-            raise
-
-
-def _obstacle_to_sending(plan: "Plan") -> str | None:
-    for code in {code for case in plan.cases for code in (case.mule, case.sensor) if code}:
-        try:
-            code.portable  # noqa: B018
-        except InputError as error:
-            return str(error)
-    return None
-
-
-def _start_worker() -> None:
-    import logging
-    import multiprocessing
-    import threading
-
-    def end_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    logging.disable(logging.INFO)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent hears Ctrl-C, and ends us.
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    return on_workers(cast("Executor", executor), workers, tasks, plan.networks)
 
 
 def _usable_cores() -> int:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.files import PathLike, check_outputs
+from dmrp_mpi.files import PathLike, check_outputs, is_stream, open_stream
 from dmrp_mpi.results import LATEST_FORMAT, RunResult, SolveResult
 
 Result = TypeVar("Result", RunResult, SolveResult)
@@ -18,7 +18,7 @@ Result = TypeVar("Result", RunResult, SolveResult)
 _LINE_STARTS = [f'{{"format": {n}, "instance": '.encode() for n in range(1, LATEST_FORMAT + 1)]
 
 
-class Store:
+class RunsFile:
     def __init__(self, path: PathLike, file: IO[bytes]) -> None:
         self.path = path
         self._file = file
@@ -26,8 +26,8 @@ class Store:
         self._lacks_line_end = False
 
     def read(self, kind: type[Result]) -> Iterator[tuple[Result, dict[str, Any], bytes]]:
-        """Each line as a result, a dict and text; but not a last one that was cut short."""
-        # Through the same descriptor, because closing another would release the lock.
+        """Each line as a result, as a dict and as text. A last one that was cut short is left."""
+        # Closing a second descriptor of the file would release the lock, so this one is reused.
         with open(self._file.fileno(), "rb", closefd=False) as lines:
             lines.seek(0)
             for number, line in enumerate(lines, start=1):
@@ -69,19 +69,39 @@ class Store:
             self._file.truncate(self._whole_bytes)
 
 
-def optima_beside(runs: PathLike) -> Path:
+class RunsStream(RunsFile):
+    """A pipe or a device, which holds no earlier runs."""
+
+    def read(self, kind: type[Result]) -> Iterator[tuple[Result, dict[str, Any], bytes]]:
+        return iter(())
+
+    def append(self, text: bytes) -> None:
+        self._file.write(text + b"\n")
+        self._file.flush()
+
+    def drop_cut_line(self) -> None:
+        pass
+
+
+def optima_beside(runs: PathLike | None) -> Path | None:
     """The solves have a file of their own, so that every line of the runs' file is a run."""
+    if runs is None or is_stream(runs):
+        return None
     path = Path(runs)
     return path.with_name(f"{path.name.removesuffix('.jsonl')}.optima.jsonl")
 
 
 @contextmanager
-def open_store(path: PathLike | None, *, writes: bool = True) -> Iterator[Store | None]:
+def open_runs_file(path: PathLike | None, *, writes: bool = True) -> Iterator[RunsFile | None]:
     """None if there is no file, and none is to be made."""
-    if path is None or not (writes or os.path.exists(path)):
+    if path is None or not (writes or (os.path.exists(path) and not is_stream(path))):
         yield None
         return
     check_outputs(path)
+    if is_stream(path):
+        with open_stream(path) as stream:
+            yield RunsStream(path, stream)
+        return
     try:
         file = open(path, "ab+" if writes else "rb", buffering=0)  # noqa: SIM115
     except OSError as error:
@@ -89,13 +109,13 @@ def open_store(path: PathLike | None, *, writes: bool = True) -> Iterator[Store 
     with file:
         if writes:
             _lock(file, path)
-        yield Store(path, file)
+        yield RunsFile(path, file)
         if writes:
             os.fsync(file.fileno())
 
 
 def _is_cut_short(line: bytes) -> bool:
-    """Only the start of one of our own lines may be dropped. A power cut can leave zeros."""
+    """Whether this is the start of one of our lines, perhaps with the zeros of a power cut."""
     text = line.rstrip(b"\0")
     if line.endswith(b"\n") or not any(s.startswith(text[: len(s)]) for s in _LINE_STARTS):
         return False

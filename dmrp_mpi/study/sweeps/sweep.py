@@ -38,7 +38,8 @@ def sweep(
 
     `options` are those of `dmrp-mpi sweep`, with `_` for `-`. Most take one value or a list:
     `algorithm=["num", MyMule]`, `param={"depth": [1, 2]}`, `ack=[True, False]`, `loss=[0, 0.1]`,
-    `nodes=300`, `degree=[10, 20]`, `fields=30`, `runs=5`, `versus="num"`, `optimum=True`.
+    `nodes=300`, `degree=[10, 20]`, `fields=30`, `runs=5`, `versus="num"`, `optimum=True`,
+    `side=200`, `range=[20, 40]`, `base_at="centre"`, `run_timeout=60`.
     A run that fails is listed in the result's `failures`, and loses no other.
 
     Under a launcher every rank of `comm` (by default, all) must call this, with one value of
@@ -47,14 +48,14 @@ def sweep(
     """
 
     def work(runner: Runner) -> "SweepResult":
-        from dmrp_mpi.study.sweeps.conduct import Outputs, conduct
+        from dmrp_mpi.study.sweeps.execution import Outputs, run_sweep
         from dmrp_mpi.study.sweeps.plan import make_plan
 
         redo, dry = values.flag("redo_outdated", redo_outdated), values.flag("dry_run", dry_run)
         outputs = Outputs(out, trace, csv, plot, plot_x, plot_y)
         with redirect_stdout(sys.stderr):  # A user's module may print.
             plan = make_plan(instances, **options)
-        result = conduct(plan, outputs, runner, redo=redo, dry=dry, keeps_runs=True)
+        result = run_sweep(plan, outputs, runner, redo=redo, dry=dry, keeps_runs=True)
         if not dry:
             outputs.save(result)
         return result

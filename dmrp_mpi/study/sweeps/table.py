@@ -4,32 +4,39 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dmrp_mpi.study.sweeps.columns import flattened, option_columns, shown, varied
+from dmrp_mpi.study.sweeps.columns import (
+    Rows,
+    flattened,
+    measured_in,
+    network_columns,
+    option_columns,
+    shown,
+    varied,
+)
+from dmrp_mpi.study.sweeps.measures import main_measures
 
-Rows = Sequence[Mapping[str, Any]]
-
-# Shown when they were measured, under these heads.
-_MEASURES = {
-    "moves": "moves",
-    "moves_diff": "difference",
-    "ratio_to_route": "/ best route",
-    "ratio_to_bound": "/ bound",
-    "rounds": "rounds",
-    "messages": "messages",
-    "delivery": "delivery",
-    "energy_max": "worst joules",
-    "wait_mean": "mean wait",
+_NOT_IN_FORMAT_1 = {
+    "parameters",
+    "outdated",
+    "runs_failed",
+    "versus",
+    "optima_proved",
+    "delivery_mean",
 }
-_SIGNS_OF_A_STUDY = {"parameters", "outdated", "runs_failed", "versus", "optima_proved"}
+_NOT_IN_FORMAT_2 = {"side", "range", "networks", "compared_with", "pieces_mean"}
+_COUNTS = {"fields": "fields", "networks": "networks", "runs": "runs", "runs_failed": "failed"}
 
 
-def is_plain(rows: Rows) -> bool:
-    """Whether the summary has only the columns of format 1."""
-    return not rows or _SIGNS_OF_A_STUDY.isdisjoint(rows[0])
+def format_of(rows: Rows) -> int:
+    """The oldest format that has all the summary's columns."""
+    columns = rows[0].keys() if rows else set()
+    if columns & _NOT_IN_FORMAT_2:
+        return 3
+    return 2 if columns & _NOT_IN_FORMAT_1 else 1
 
 
-def as_text(rows: Rows) -> str:
-    note, lines, labels = as_cells(rows)
+def as_text(rows: Rows, *, has_planner: bool) -> str:
+    note, lines, labels = as_cells(rows, has_planner=has_planner)
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     aligned = (
         "  ".join(
@@ -41,40 +48,45 @@ def as_text(rows: Rows) -> str:
     return "\n".join([*map(str.rstrip, aligned), *([note] if note else [])])
 
 
-def as_cells(rows: Rows) -> tuple[str, list[list[str]], int]:
+def as_cells(rows: Rows, *, has_planner: bool) -> tuple[str, list[list[str]], int]:
     """A closing note, the lines with the heads first, and how many columns are labels."""
-    if is_plain(rows):
+    if format_of(rows) == 1:
         return "", _plain_lines(rows), 3
     parameters, settings = option_columns(rows)
     flat = flattened(rows)
-    options = ["instance", *settings, "algorithm", *parameters, "ack"]
+    # The name of a field by degree says all of its kind. That of a field by size is too long.
+    networks = network_columns(rows) if "range" in rows[0] else ["instance"]
+    options = [*networks, *settings, "algorithm", *parameters, "ack"]
     labels = [name for name in options if name in varied(flat, options) or name == "algorithm"]
     columns = {name: [shown(row[name]) for row in flat] for name in labels}
-    if "sensor" in columns:  # As it is typed.
+    if "sensor" in columns:  # The built-in one is shown as it is typed.
         columns["sensor"] = [row["sensor"] or "none" for row in flat]
     if "outdated" in rows[0]:
         labels.append("code")
         columns["code"] = [shown(r["source_hash"]) + " (outdated)" * r["outdated"] for r in rows]
-    counts = {"fields": "fields", "runs": "runs", "runs_failed": "failed"}
-    columns |= {
-        h: [shown(row[name]) for row in rows] for name, h in counts.items() if name in rows[0]
-    }
-    for measure, head in _MEASURES.items():
-        if any(row.get(f"{measure}_mean") is not None for row in rows):
-            columns[head] = _with_intervals(rows, measure)
+    if "compared_with" in rows[0]:
+        labels.append("compared with")
+        columns["compared with"] = [shown(row["compared_with"]) for row in rows]
+    for name, head in _COUNTS.items():
+        if name in rows[0]:
+            columns[head] = [shown(row[name]) for row in rows]
+    measures = main_measures(measured_in(rows), has_planner=has_planner)
+    columns |= {head: _with_intervals(rows, measure) for measure, head in measures.items()}
     if any(row["runs_with_unserved"] for row in rows):
         columns["runs with unserved"] = [str(row["runs_with_unserved"]) for row in rows]
-    note = _note(flat[0], [name for name in options if name not in labels])
+    unvaried = [name for name in options if name not in labels]
+    note = _note(flat[0], unvaried, "distance" if has_planner else "moves")
     heads = ["ACKs" if head == "ack" else head for head in columns]
     return note, [heads, *map(list, zip(*columns.values(), strict=True))], len(labels)
 
 
-def _note(row: Mapping[str, Any], unvaried: Sequence[str]) -> str:
+def _note(row: Mapping[str, Any], unvaried: Sequence[str], compared: str) -> str:
     bare = {"instance": row["instance"], "ack": "ACKs" if row["ack"] else "no ACKs"}
     same = [bare.get(name) or f"{name} {shown(row[name])}" for name in unvaried]
+    rival = "what the row is compared with" if "compared_with" in row else row.get("versus")
     sentences = [
         "Means +/- half their 95% interval.",
-        f"The difference is in moves, from {row['versus']}." if "versus" in row else "",
+        f"The difference is in {compared}, from {rival}." if rival else "",
         f"In every row: {', '.join(same)}." if same else "",
     ]
     return " ".join(filter(None, sentences))

@@ -2,13 +2,14 @@
 
 import hashlib
 import json
+import logging
 import math
 import os
 import re
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,18 +17,23 @@ from dmrp_mpi.engine.job import make_job
 from dmrp_mpi.engine.local import run_locally
 from dmrp_mpi.engine.simulate import run_job
 from dmrp_mpi.errors import InputError, StrategyError
+from dmrp_mpi.network.loading import as_network
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.plugins.faults import describe_exception
+from dmrp_mpi.plugins.importing import importer
 from dmrp_mpi.results import RunResult, SolveResult
 from dmrp_mpi.study.sweeps.cases import Case
-from dmrp_mpi.study.sweeps.figures import Figures
-from dmrp_mpi.study.sweeps.repeating import command_for
-from dmrp_mpi.study.sweeps.sites import Identity, Site
+from dmrp_mpi.study.sweeps.commands import command_for
+from dmrp_mpi.study.sweeps.measures import measure
+from dmrp_mpi.study.sweeps.networks import NetworkRef, Signature
+from dmrp_mpi.version import __version__
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.outcome import Engine
 
-_HASH_DIGITS = 12
+# A version of users' code is this many digits of its basic hash, and some of any extra one.
+BASIC_DIGITS = 12
+_EXTRA_DIGITS = 6
 
 
 class Optimum(NamedTuple):
@@ -37,9 +43,12 @@ class Optimum(NamedTuple):
 
 
 class Finished(NamedTuple):
-    network: Identity
-    figures: Any
+    network: Signature
+    # A run's measures, or a solve's `Optimum`.
+    measured: Any
     line: bytes
+    # Workers leave these to rank 0, which gives each only once.
+    warnings: tuple[str, ...] = ()
 
 
 class Failure(NamedTuple):
@@ -52,92 +61,147 @@ class Failure(NamedTuple):
     command: str
 
 
-class Stamp(NamedTuple):
-    """What is the same for all the tasks of a sweep."""
-
-    version: str
-    ranks: int
-    traces: str | None
-
-
 class Run(NamedTuple):
-    site: Site
+    ref: NetworkRef
     case: Case
     seed: int
-    stamp: Stamp
+    ranks: int
+    trace_folder: str | None
+    timeout: float | None
 
     def perform(self, network: Network, engine: "Engine | None" = None) -> Finished | Failure:
-        site, case, seed, stamp = self
-        command = command_for(site, case, seed, stamp.ranks)
-        trace = stamp.traces and os.path.join(stamp.traces, self._trace_name())
+        with redirect_stdout(sys.stderr):  # A user's code may print.
+            codes = [plugin.for_a_run() for plugin in self.case.plugins]
+            if self.timeout is None and not any(plugin.hash for plugin in self.case.plugins):
+                return self._simulate(network, engine, codes)
+            try:
+                with importer.frozen():
+                    return self._simulate_afresh(network, engine, codes)
+            except StrategyError as error:
+                return self._failure(str(error))
+
+    def _simulate_afresh(
+        self, network: Network, engine: "Engine | None", codes: Sequence[Any]
+    ) -> Finished | Failure:
+        from dmrp_mpi.plugins import isolation
+
+        plugins = self.case.plugins
+        # A run that is spread over ranks needs this process's MPI, which a fork cannot use.
+        forks = engine is None and isolation.can_fork()
+        if engine and self.case.sensor and importer.has_edits():
+            raise InputError("your code was edited during the sweep, and other ranks would load it")
+
+        def work() -> Finished | Failure:
+            with (
+                captured_warnings() as said,
+                isolation.fresh_start(plugins, codes, is_forked=forks),
+            ):
+                outcome = self._simulate(network, engine, codes)
+            return outcome if isinstance(outcome, Failure) else outcome._replace(warnings=(*said,))
+
+        isolation.flush_files(isolation.users_variables(plugins, codes))
+        return isolation.in_own_process(work, self.timeout) if forks else work()
+
+    def _simulate(
+        self, network: Network, engine: "Engine | None", codes: Sequence[Any]
+    ) -> Finished | Failure:
+        ref, case, seed, ranks, folder, _ = self
+        trace = folder and os.path.join(folder, self._trace_name())
+        if case.mule.is_planner:
+            network = as_network(network, for_planner=True)
         try:
-            with redirect_stdout(sys.stderr):  # A user's mule may print.
-                job = make_job(
-                    network,
-                    case.settings._replace(seed=seed),
-                    algorithm=case.mule.for_a_run(),
-                    sensor=case.sensor.for_a_run() if case.sensor else None,
-                    trace=trace,
-                )
-                result = run_job(job, engine or run_locally)
+            settings, sensor = case.settings._replace(seed=seed), codes[1] if case.sensor else None
+            job = make_job(network, settings, algorithm=codes[0], sensor=sensor, trace=trace)
+            result = run_job(job, engine or run_locally)
+        except StrategyError as error:
+            return self._failure(str(error))
+        except InputError as error:
+            # Bad input would fail every run. But a planner may refuse only the fields in pieces.
+            if case.mule.is_planner and ref.field and network.pieces > 1:
+                return self._failure(str(error))
+            raise
         except Exception as error:
-            # Bad input would fail every run, and other ranks may be left in the middle of this one.
-            if not isinstance(error, StrategyError) and (isinstance(error, InputError) or engine):
+            if engine:  # The other ranks may be left in the middle of this run.
                 raise
-            cause = str(error) if isinstance(error, StrategyError) else describe_exception(error)
-            return Failure(site.name, case.mule.name, seed, cause, command)
-        added = {"source_hash": version_of(site, case), "trace": trace, "command": command}
-        return _finished(result, Figures.of(result), site, stamp, added)
+            return self._failure(describe_exception(error))
+        added = {"source_hash": version_of(ref, case), "trace": trace}
+        added["command"] = command_for(ref, case, seed, ranks)
+        return _finished(result, measure(result), ref, added)
+
+    def _failure(self, cause: str) -> Failure:
+        command = command_for(self.ref, self.case, self.seed, self.ranks)
+        return Failure(self.ref.name, self.case.mule.name, self.seed, cause, command)
 
     def _trace_name(self) -> str:
-        site, case, seed, stamp = self
-        name = re.sub(r"[^\w.-]+", "_", f"{site.name:.80}-{case.mule.name[-40:]}")
-        key = _short_hash(site.label, case.key, stamp.ranks, version_of(site, case))
+        ref, case, seed, ranks, _, _ = self
+        name = re.sub(r"[^\w.-]+", "_", f"{ref.name:.80}-{case.mule.name[-40:]}")
+        key = _short_hash(tuple(ref.key), case.key, ranks, version_of(ref, case))
         return f"{name}-{key}-{seed}.jsonl.gz"
 
 
 class Solve(NamedTuple):
-    site: Site
+    ref: NetworkRef
     time_limit: float
-    stamp: Stamp
 
     def perform(self, network: Network, engine: "Engine | None" = None) -> Finished:
+        """A field in pieces has no optimum, and so gives no line."""
         from dmrp_mpi.optimum.solve import solve
 
-        with _whole_and_quiet():
+        if network.pieces > 1:
+            return Finished(Signature.of(network), None, b"")
+        with captured_warnings(), _raising_on_ctrl_c():
             best = solve(network, time_limit=self.time_limit)
         optimum = Optimum(best.moves, best.lower_bound, self.time_limit)
         limit = None if self.time_limit == math.inf else self.time_limit
-        return _finished(best, optimum, self.site, self.stamp, {"time_limit": limit})
+        return _finished(best, optimum, self.ref, {"time_limit": limit})
 
 
 Task = Run | Solve
 
 
-def version_of(site: Site, case: Case) -> str | None:
-    """Changes with the user's code, and with the data that a sensor rule reads."""
-    parts = [code.hash and code.hash.basic for code in (case.mule, case.sensor) if code]
-    parts += [site.data] if case.sensor else []
-    return _short_hash(*parts) if any(parts) else None
+def version_of(ref: NetworkRef, case: Case) -> str | None:
+    """It changes with the user's code, and with the data that a sensor rule reads."""
+    hashes = [plugin.hash for plugin in case.plugins]
+    basic = [each and each.basic for each in hashes] + ([ref.data_hash] if case.sensor else [])
+    if not any(basic):
+        return None
+    extra = [each and each.extra for each in hashes]
+    return _short_hash(*basic) + (_short_hash(*extra)[:_EXTRA_DIGITS] if any(extra) else "")
 
 
 def _short_hash(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:_HASH_DIGITS]
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:BASIC_DIGITS]
 
 
 def _finished(
-    result: RunResult | SolveResult, figures: Any, site: Site, stamp: Stamp, added: dict[str, Any]
+    result: RunResult | SolveResult, measured: Any, ref: NetworkRef, added: dict[str, Any]
 ) -> Finished:
-    added = {"version": stamp.version, "field": site.field and site.field._asdict(), **added}
+    added = {"version": __version__, "field": ref.field and ref.field.arguments(), **added}
     tail = json.dumps({name: value for name, value in added.items() if value is not None})
-    return Finished(Identity.of(result), figures, f"{result.to_json()[:-1]}, {tail[1:]}".encode())
+    return Finished(Signature.of(result), measured, f"{result.to_json()[:-1]}, {tail[1:]}".encode())
 
 
 @contextmanager
-def _whole_and_quiet() -> Iterator[None]:
-    """On Ctrl-C `solve` returns its best so far, which must not be stored as a whole solve."""
-    import logging
+def captured_warnings() -> Iterator[list[str]]:
+    """Collect the package's warnings, and show none of its messages meanwhile."""
+    said: list[str] = []
 
+    class Collector(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            said.append(record.getMessage())
+
+    log = logging.getLogger("dmrp_mpi")
+    before = log.handlers, log.propagate
+    log.handlers, log.propagate = [Collector(logging.WARNING)], False
+    try:
+        yield said
+    finally:
+        log.handlers, log.propagate = before
+
+
+@contextmanager
+def _raising_on_ctrl_c() -> Iterator[None]:
+    """On Ctrl-C `solve` returns its best so far, which must not be stored as a whole solve."""
     heard = []
 
     def interrupt(*_: object) -> None:
@@ -148,15 +212,11 @@ def _whole_and_quiet() -> Iterator[None]:
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGINT) is signal.default_int_handler
     )
-    log = logging.getLogger("dmrp_mpi.optimum")
-    level = log.level
-    log.setLevel(logging.ERROR)
     if listens:
         signal.signal(signal.SIGINT, interrupt)
     try:
         yield
     finally:
-        log.setLevel(level)
         if listens:
             signal.signal(signal.SIGINT, signal.default_int_handler)
     if heard:

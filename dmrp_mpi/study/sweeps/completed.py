@@ -1,0 +1,203 @@
+"""Which of a plan's runs and solves are done, and what they gave."""
+
+import logging
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from dmrp_mpi.engine.job import make_job
+from dmrp_mpi.errors import InputError
+from dmrp_mpi.results import RunResult, SolveResult, fits
+from dmrp_mpi.study.sweeps.cases import Case, key_of
+from dmrp_mpi.study.sweeps.measures import Measured, measure
+from dmrp_mpi.study.sweeps.networks import NetworkKey, NetworkRef, Signature
+from dmrp_mpi.study.sweeps.plan import Plan
+from dmrp_mpi.study.sweeps.runs_file import RunsFile
+from dmrp_mpi.study.sweeps.tasks import (
+    BASIC_DIGITS,
+    Failure,
+    Finished,
+    Optimum,
+    Run,
+    Task,
+    captured_warnings,
+    version_of,
+)
+
+_log = logging.getLogger(__name__)
+
+
+class StoredRun(NamedTuple):
+    measured: Measured
+    # The hash of the user's code. Built-in code has none, and nor have lines of format 1.
+    version: str | None
+    # False if it lacks the per-sensor lists, and they are wanted.
+    is_full: bool
+    line: bytes | None
+
+
+class Completed:
+    def __init__(self, plan: Plan, ranks: int, *, keeps_lines: bool) -> None:
+        self.plan = plan
+        self.ranks = ranks
+        # By seed. Where the file holds several lines of one run, this has the one that counts.
+        self.runs: dict[tuple[NetworkRef, Case], dict[int, StoredRun]] = defaultdict(dict)
+        self.optima: dict[NetworkRef, Optimum] = {}
+        self.failures: list[tuple[Run, Failure]] = []
+        self.signatures = {ref: Signature.of(network) for ref, network in plan.networks.items()}
+        self._refs = {ref.key: ref for ref in plan.refs()}
+        self._keeps_lines = keeps_lines
+        self._first_versions: dict[tuple[Case, str | None], str] = {}
+        self._renamed: set[str] = set()
+
+    def read_runs(self, file: RunsFile) -> None:
+        cases = {case.key: case for case in self.plan.cases}
+        # For each basic hash, the first version in the file that has an extra hash after it.
+        extended: dict[tuple[Case, str], str] = {}
+        found: list[tuple[NetworkRef, Case, int, StoredRun]] = []
+        for result, record, line in file.read(RunResult):
+            ref = self._ref_of(result, record, file)
+            key = key_of(result.algorithm, result.ack, result.parameters, result.settings)
+            case = cases.get(key) if result.ranks == self.ranks else None
+            if ref is None or case is None:
+                continue
+            version = str(record["source_hash"]) if record.get("source_hash") else None
+            if version:
+                self._first_versions.setdefault((case, ref.data_hash), version)
+                if len(version) > BASIC_DIGITS:
+                    extended.setdefault((case, version[:BASIC_DIGITS]), version)
+            if result.seed in self.plan.seeds:
+                self._check_ids(ref, case, result, file)
+                is_full = result.sent is not None or not case.settings.per_sensor
+                run = StoredRun(measure(result), version, is_full, self._kept(line))
+                found.append((ref, case, result.seed, run))
+        assumed = 0
+        for ref, case, seed, run in found:
+            current = version_of(ref, case)
+            if run.version and len(run.version) == BASIC_DIGITS and run.version != current:
+                # Release 1.1 stored only the basic hash. It counts with the earliest that fits.
+                fitting = current if current and current.startswith(run.version) else run.version
+                run = run._replace(version=extended.get((case, run.version), fitting))
+                assumed += run.version == current
+            old = self.runs[ref, case].setdefault(seed, run)
+            # A line of the current code counts before any other. Otherwise the later one does.
+            if (run.version == current, run.is_full) >= (old.version == current, old.is_full):
+                self.runs[ref, case][seed] = run
+        if assumed:
+            message = (
+                "%d runs in %s are taken as current, though their hash covered less of the code"
+            )
+            _log.info(message, assumed, file.path)
+
+    def read_optima(self, file: RunsFile) -> None:
+        for result, record, _ in file.read(SolveResult):
+            if ref := self._ref_of(result, record, file):
+                limit = record["time_limit"] if fits(record.get("time_limit"), float) else math.inf
+                self._add_optimum(ref, Optimum(result.moves, result.lower_bound, limit))
+
+    def add(self, task: Task, finished: Finished, file: RunsFile | None) -> None:
+        ref = task.ref
+        if (known := self.signatures.setdefault(ref, finished.network)) != finished.network:
+            raise _another_network(file, ref, f"{known}; this one has {finished.network}")
+        if file and finished.line:
+            file.append(finished.line)
+        if isinstance(task, Run):
+            version, line = version_of(ref, task.case), self._kept(finished.line)
+            self.runs[ref, task.case][task.seed] = StoredRun(finished.measured, version, True, line)
+        elif finished.measured:
+            self._add_optimum(ref, finished.measured)
+
+    def runs_left(self, *, redo: bool) -> Iterator[tuple[NetworkRef, Case, int]]:
+        """They come network by network, so that a worker seldom has to make or fetch another."""
+        for ref in self.plan.refs():
+            for case in self.plan.cases:
+                done, current = self.runs.get((ref, case), {}), version_of(ref, case)
+                for seed in self.plan.seeds:
+                    run = done.get(seed)
+                    if not (run and run.is_full) or (redo and run.version != current):
+                        yield ref, case, seed
+
+    def solves_left(self, limit: float) -> list[NetworkRef]:
+        """A solve that ran out of time is tried again only when it is given more."""
+        found = ((ref, self.optima.get(ref)) for ref in self.plan.refs())
+        return [r for r, o in found if o is None or (o.moves > o.bound and o.time_limit < limit)]
+
+    def version_in_summary(self, ref: NetworkRef, case: Case, run: StoredRun) -> str | None:
+        """A line with no hash counts with the earliest version that has one."""
+        if run.version:
+            return run.version
+        first, current = self._first_versions.get((case, ref.data_hash)), version_of(ref, case)
+        return current if first is None or (current or "").startswith(first) else first
+
+    def outdated(self) -> Counter[tuple[str, bool]]:
+        """How many runs are of other code, by the code's name and by whether they have a hash."""
+        counts: Counter[tuple[str, bool]] = Counter()
+        for (ref, case), done in self.runs.items():
+            current = version_of(ref, case)
+            names = [plugin.name for plugin in case.plugins if plugin.hash]
+            names += ["the nodes' data"] if case.sensor and ref.data_hash else []
+            for run in done.values():
+                if run.version != current:
+                    counts[" or ".join(names) or case.mule.name, run.version is not None] += 1
+        return counts
+
+    def lines(self) -> Iterator[tuple[bytes, Optimum | None]]:
+        """Each kept line in the plan's order, with its network's optimum."""
+        for ref in self.plan.refs():
+            for case in self.plan.cases:
+                done = sorted(self.runs.get((ref, case), {}).items())
+                yield from ((run.line, self.optima.get(ref)) for _, run in done if run.line)
+
+    def _kept(self, line: bytes) -> bytes | None:
+        return line if self._keeps_lines else None
+
+    def _add_optimum(self, ref: NetworkRef, new: Optimum) -> None:
+        old = self.optima.get(ref, new)
+        limit = max(old.time_limit, new.time_limit)
+        self.optima[ref] = Optimum(min(old.moves, new.moves), max(old.bound, new.bound), limit)
+
+    def _ref_of(
+        self, result: RunResult | SolveResult, record: Mapping[str, Any], file: RunsFile
+    ) -> NetworkRef | None:
+        """The plan's network that a stored line is of, if any."""
+        key = NetworkKey.of(result.instance, result.settings, result.range)
+        ref = self._refs.get(key) or self._refs.get(key._replace(range=None))
+        if ref is None:
+            return None
+        field, stored = ref.field, Signature.of(result)
+        if field and ref not in self.signatures and record.get("field") != field.arguments():
+            with captured_warnings():  # The line was run from a file that has the field's name.
+                self.signatures[ref] = Signature.of(field.make())
+        known = self.signatures.setdefault(ref, stored)
+        if known == stored:
+            return ref
+        was_given_a_range = "--range=" in str(record.get("command")) or "command" not in record
+        if known.range != stored.range and was_given_a_range and not field:
+            return None
+        raise _another_network(file, ref, f"{stored}; this one has {known}")
+
+    def _check_ids(self, ref: NetworkRef, case: Case, result: RunResult, file: RunsFile) -> None:
+        """The fingerprint leaves the ids out, but `dead` chooses sensors by them."""
+        if (network := self.plan.networks.get(ref)) is None:
+            return
+        if case.settings.dead:
+            dead = make_job(network, case.without_own_code(result.seed)).dead
+            if dead != set(result.dead or ()):
+                raise _another_network(file, ref, "the ids in --dead stood for other nodes")
+        ids = network.ids
+        stops = zip(result.route, result.route_ids, strict=False)
+        if ref.name not in self._renamed and any(
+            node is not None and ids[node : node + 1] != (name,) for node, name in stops
+        ):
+            self._renamed.add(ref.name)
+            message = "warning: ids in %s have changed, and `route_ids` in %s has the earlier ones"
+            _log.warning(message, ref.name, file.path)
+
+
+def _another_network(file: RunsFile | None, ref: NetworkRef, difference: str) -> InputError:
+    mend = "" if ref.field else "rename the network's file, or "
+    return InputError(
+        f"{file.path if file else 'the sweep'} holds runs on a different network named "
+        f"{ref.name} ({difference}): {mend}write the sweep to another file"
+    )
