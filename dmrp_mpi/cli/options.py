@@ -1,4 +1,4 @@
-"""Arguments that several commands share. Every rank imports this, so it stays light."""
+"""Arguments that several commands share. Every rank imports this, so it loads nothing heavy."""
 
 import argparse
 import math
@@ -7,7 +7,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
-from dmrp_mpi.network.vocabulary import FORMATS, MIN_PDR, READING_OPTIONS, ROLES
+from dmrp_mpi.network.readers.formats import FORMATS
+from dmrp_mpi.network.vocabulary import MIN_PDR, READING_OPTIONS, ROLES
 
 if TYPE_CHECKING:
     from dmrp_mpi.network.network import Network
@@ -109,10 +110,13 @@ def add_instance(parser: argparse.ArgumentParser, *, many: bool = False) -> None
         type=str.lower,
         choices=FORMATS,
         metavar="NAME",
-        help=f"read the file as one of {', '.join(FORMATS)} (default: told by its content)",
+        help=f"read the file as one of {', '.join(sorted(FORMATS))} (default: told by its content)",
     )
     reading.add_argument(
-        "--sheet", metavar="NAME", help="a spreadsheet's sheet, by name or by number from 1"
+        "--sheet", metavar="NAME", help="a spreadsheet's sheet, a JSON key or a MATLAB variable"
+    )
+    reading.add_argument(
+        "--skip-rows", type=whole_number(0), metavar="N", help="ignore the file's first N lines"
     )
     flag = partial(reading.add_argument, action="store_true", default=None)
     flag("--skip-unplaced", help="drop the rows that have no position")

@@ -8,7 +8,7 @@ from dmrp_mpi.errors import InputError
 Pairs = NDArray[np.int32]  # one row for each edge
 Table = tuple[NDArray[np.int64], NDArray[np.int32]]  # `Network.offsets` and `Network.targets`
 
-# From here up, scipy's counting sort repays the time that its import takes.
+# With more pairs than this, scipy's faster sort saves more time than its import takes.
 _MANY_PAIRS = 1_500_000
 _SIZES_SHOWN = 10
 PIECES_HINT = "--allow-pieces lets a mule run on it as it is"
@@ -19,6 +19,7 @@ class PiecesError(InputError):
 
 
 def neighbour_table(nodes: int, pairs: Pairs) -> Table:
+    """Each node's neighbours in rising order, as `Network.offsets` and `Network.targets`."""
     if len(pairs) > _MANY_PAIRS:
         from scipy.sparse import coo_array
 
@@ -41,7 +42,7 @@ def table_pairs(offsets: NDArray[np.int64], targets: NDArray[np.int32]) -> Pairs
 
 
 def distinct_pairs(pairs: NDArray[np.integer]) -> Pairs:
-    """Each edge once, however often and whichever way it is given, and no loop."""
+    """The pairs without loops or repeats. A pair and its reverse count as one edge."""
     low, high = pairs.min(axis=1).astype(np.int64), pairs.max(axis=1)
     keys = np.sort((low << 32 | high)[low != high])
     keys = keys[np.diff(keys, prepend=-1) != 0]

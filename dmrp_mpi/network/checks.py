@@ -1,4 +1,4 @@
-"""The checks on what a network is built from. Each returns its argument in the stored form."""
+"""Checks of the values that a network is built from. Each returns its value as it is stored."""
 
 import reprlib
 import sys
@@ -58,7 +58,7 @@ def positions(value: Any, geographic: bool) -> Points:
     wrong, rule = misplaced(points, geographic)
     if wrong is not None:
         raise InputError(f"node {wrong} is at {tuple(points[wrong].tolist())}, but {rule}")
-    return points + 0.0  # so that -0.0 and 0.0 give one fingerprint
+    return points + 0.0  # This turns -0.0 into 0.0, so that both give one fingerprint.
 
 
 def misplaced(points: Points, geographic: bool) -> tuple[int | None, str]:
@@ -122,6 +122,7 @@ def ids(value: object, nodes: int) -> tuple[str, ...]:
 
 
 def table(offsets: Any, targets: Any, allow_pieces: bool) -> Table:
+    """A neighbour table must be mutual and sorted, and connected unless pieces are allowed."""
     try:
         starts, heard = np.asarray(offsets), np.asarray(targets)
     except ValueError:

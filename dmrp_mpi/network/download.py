@@ -34,7 +34,7 @@ def download(case: PaperCase) -> bytes:
         failures.append(str(getattr(answer, "reason", answer)) or type(answer).__name__)
         site_answered = (urllib.error.HTTPError, http.client.HTTPException, ConnectionResetError)
         if not isinstance(answer, site_answered):
-            break  # the copies share one site, so waiting for the next is of no use
+            break  # The site itself is out of reach, and all the copies are on it.
     raise DownloadError(f"{site}/{case.copies[0].address}: {'; '.join(dict.fromkeys(failures))}")
 
 

@@ -29,7 +29,7 @@ class Space:
         if geographic:
             longitude, latitude = np.radians(positions[:, :2]).T
             ring = np.cos(latitude)
-            above = positions[:, 2:] / EARTH_RADIUS  # an axis of its own, square to the ground
+            above = positions[:, 2:] / EARTH_RADIUS  # Height gets a fourth axis.
             self.points = np.column_stack(
                 [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude), above]
             )
@@ -39,14 +39,14 @@ class Space:
             self.rounding = math.ldexp(_ROUNDING, self._exponent)
 
     def reach(self, distance: float) -> float:
-        """The longest line between `points` that counts as within `distance`."""
+        """Convert a range to the scale of `points`, with an allowance for rounding."""
         if self._geographic:
             return 2 * math.sin(min(distance / EARTH_RADIUS, math.pi) / 2) + _ROUNDING
         beyond_everything = math.ldexp(4, self._exponent)
         return math.ldexp(min(distance, beyond_everything), -self._exponent) + _ROUNDING
 
     def distance(self, line: float) -> float:
-        """The distance that a line between `points` stands for, in no more digits than it has."""
+        """Convert a length between `points` back, leaving out digits that are only rounding."""
         if self._geographic:
             exact = 2 * EARTH_RADIUS * math.asin(min(line / 2, 1))
         else:
@@ -61,7 +61,7 @@ def metres_from(origins: Points, places: Points) -> Points:
     turn = places[..., 0] - origins[..., 0]
     turn = np.radians(turn - 360 * np.round(turn / 360))
     rise = np.radians(places[..., 1] - origins[..., 1])
-    # Written in differences, so that places a metre apart lose no digits.
+    # The formula uses differences of angles, so that places a metre apart lose no digits.
     bend = 2 * np.cos(end) * np.sin(turn / 2) ** 2
     east = np.cos(end) * np.sin(turn)
     north = np.sin(rise) + np.sin(start) * bend

@@ -1,7 +1,7 @@
 """The fields of a network, to and from networkx graphs."""
 
 import logging
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import networkx as nx
@@ -24,10 +24,6 @@ class Attributes:
     def __init__(self, rows: Mapping[str, Mapping[Any, Any]]) -> None:
         self._rows = rows
 
-    @classmethod
-    def of(cls, graph: "nx.Graph[Any]", ids: Sequence[str]) -> "Attributes":
-        return cls({name: row for name, row in zip(ids, graph.nodes.values(), strict=True) if row})
-
     def __call__(self) -> dict[str, dict[str, Any]]:
         return {name: _plain(row, _DEEPEST) for name, row in self._rows.items()}
 
@@ -36,7 +32,7 @@ class Attributes:
 
 
 def _plain(value: Any, depth: int) -> Any:
-    """A copy that can go to another rank or into a trace, and leads nowhere else."""
+    """A copy made of plain values, which can be sent to another rank or stored in a trace."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if value is None or isinstance(value, str | int | float):
@@ -106,6 +102,7 @@ def fields_of(graph: "nx.Graph[Any]", base: Hashable | None, name: str | None) -
 
 
 def _ids(graph: "nx.Graph[Any]") -> list[str]:
+    """The first of these whose values all differ: `id` attributes, labels, or indices."""
     # Labels such as 1 and "1" differ only in their repr.
     stored = [name for label in graph if isinstance(name := graph.nodes[label].get("id"), str)]
     choices = (stored, list(map(str, graph)), list(map(repr, graph)))

@@ -37,7 +37,7 @@ def in_square(nodes: int, side: float, layout: str, seed: int) -> Points:
 
 
 def by_degree(nodes: int, degree: float, layout: str, seed: int) -> tuple[Points, float, float]:
-    """Connected positions, their range, and the share of gaps closed to connect them."""
+    """Connected positions, their range, and how many gaps had to be closed for each node."""
     if nodes == 1:
         return np.zeros((1, 2)), RANGE, 0
     if layout == "grid":

@@ -13,8 +13,9 @@ SPARE_LINES = 10_000
 MAX_ITEMS = 5_000_000
 MAX_DEPTH = 100
 MAX_COLUMNS = 20_000
+MAX_CELLS = 50_000_000
 MAX_ARCHIVE_FILES = 10_000
-# Real data never packs this well. Below the size, it does not matter.
+# Real data never packs this many times smaller. A small file may, since it costs little.
 _MOST_PACKING = 200
 _HARMLESS_BYTES = 16 * 2**20
 
@@ -66,6 +67,11 @@ def check_items(count: int) -> None:
 def check_depth(depth: int) -> None:
     if depth > MAX_DEPTH:
         raise InputError(f"it is nested too deeply: the limit is {MAX_DEPTH} levels")
+
+
+def check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"it has too many cells: the limit is {MAX_CELLS:,}")
 
 
 def check_columns(count: int) -> None:

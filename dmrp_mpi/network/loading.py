@@ -1,8 +1,7 @@
 """From a name, a file or a graph to a network."""
 
-import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -11,20 +10,20 @@ from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import catalogue, checks, paper_files
 from dmrp_mpi.network.adjacency import table_pairs
-from dmrp_mpi.network.building import Linking, build
-from dmrp_mpi.network.links import Links
+from dmrp_mpi.network.building import BuildOptions, build
 from dmrp_mpi.network.network import Network, amended
-from dmrp_mpi.network.readers import read_file
-from dmrp_mpi.network.readers.sites import Choices, Sites, shown, tidy_id
-from dmrp_mpi.network.vocabulary import FORMATS, MIN_PDR, ROLES
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.formats import FORMATS
+from dmrp_mpi.network.readers.reading import read_file
+from dmrp_mpi.network.vocabulary import MIN_PDR, ROLES
 from dmrp_mpi.network.vocabulary import READING_OPTIONS as READING_OPTIONS
 
 if TYPE_CHECKING:
     import networkx as nx
 
-NetworkLike: TypeAlias = "Network | nx.Graph[Any] | str | os.PathLike[str]"
+    from dmrp_mpi.network.links import MeasuredLinks
 
-_log = logging.getLogger(__name__)
+NetworkLike: TypeAlias = "Network | nx.Graph[Any] | str | os.PathLike[str]"
 
 
 def load(
@@ -38,6 +37,7 @@ def load(
     encoding: str | None = None,
     format: str | None = None,
     sheet: str | int | None = None,
+    skip_rows: int = 0,
     skip_unplaced: bool = False,
     skip_unreachable: bool = False,
     allow_pieces: bool = False,
@@ -54,38 +54,41 @@ def load(
     """
     source = _path("a network's name or a path", instance)
     range = None if range is None else checks.range_or_auto(range)
-    choices = Choices(
+    options = ReadOptions(
         columns=_roles(columns),
         geographic=_one_of("geographic", geographic, "latlon", "lonlat"),
         decimal=_one_of("decimal", decimal, "point", "comma"),
         encoding=None if encoding is None else values.text("encoding", encoding),
         format=_one_of("format", format, *FORMATS),
         sheet=None if sheet is None else str(sheet),
+        skip_rows=values.whole_number("skip_rows", skip_rows),
         skip_unplaced=values.flag("skip_unplaced", skip_unplaced),
         three_d=values.flag("three_d", three_d),
         has_range=range is not None or links is not None,
         has_base=base is not None,
     )
     name = catalogue.NAMES.get(instance.lower()) if isinstance(instance, str) else None
-    sites = _named_sites(name, source, choices) if name else _file_sites(source, choices)
-    if name and range not in (None, sites.range):
-        sites.warnings.append(f"the range given replaces this network's own, {sites.range}")
-    measured = _links(links, min_pdr, sites, choices)
+    deployment = _read_named(name, source, options) if name else _read_path(source, options)
+    if name and range not in (None, deployment.range):
+        deployment.warnings.append(
+            f"the range given replaces this network's own, {deployment.range}"
+        )
+    measured = _links(links, min_pdr, deployment, options)
     skip = values.flag("skip_unreachable", skip_unreachable)
-    linking = Linking(range, skip, measured, values.flag("allow_pieces", allow_pieces))
-    return _built(sites, source, name or _name_of(source), base, linking)
+    allow = values.flag("allow_pieces", allow_pieces)
+    # The stem must be printed and stored, whatever bytes the file's name is made of.
+    name = name or os.fsencode(Path(source).stem).decode(errors="replace")
+    return build(deployment, source, name, BuildOptions(measured, skip, allow, range, base))
 
 
 def as_network(network: "NetworkLike", *, for_planner: bool = False, **reading: Any) -> Network:
-    """`reading` holds keywords of `load`. Those that need no file also suit a network or graph.
+    """Like `load`, but also for a network or a graph, with the keywords that need no file.
 
     A planner's mule flies between pieces, so `for_planner` allows them, and records no option.
     """
     if unknown := reading.keys() - set(READING_OPTIONS):
         raise TypeError(f"{unknown.pop()!r} is no option of reading")
-    given = {
-        name: value for name, value in reading.items() if not (value is None or value is False)
-    }
+    given = {name: v for name, v in reading.items() if v is not None and v is not False}
     if for_planner and "allow_pieces" not in given:
         read = as_network(network, **given, allow_pieces=True)
         recorded = dict(read.reading)
@@ -101,80 +104,81 @@ def as_network(network: "NetworkLike", *, for_planner: bool = False, **reading: 
             f"{needs_file[0]} says how to read a file, and this network is already built: "
             f"give the file's path instead, or pass {needs_file[0]} to `load`"
         )
-    skip = values.flag("skip_unreachable", given.pop("skip_unreachable", False))
-    allow = values.flag("allow_pieces", given.pop("allow_pieces", False))
-    if not given and not skip and not isinstance(network, Network):
-        network = Network.from_networkx(network, allow_pieces=allow)
-    if isinstance(network, Network):
-        if not given and not (skip and network.pieces > 1):
-            if not allow:
-                return network
-            recorded = {**network.reading, "allow_pieces": True}
-            return amended(network, allow_pieces=True, reading=recorded)
-        fields = vars(network)
-    else:
-        from dmrp_mpi.network.graphs import Attributes, fields_of
+    return _adapted(network, **given)
 
-        fields = fields_of(network, None, None)
-        fields["_data_source"] = Attributes.of(network, fields["ids"])
-    sites = _sites_of(fields)
-    measured = _links(given.get("links"), given.get("min_pdr"), sites, Choices())
-    linking = Linking(None, skip, measured, allow)
-    built = _built(sites, fields["name"], fields["name"], None, linking)
-    earlier = {name: v for name, v in fields.get("reading", {}).items() if name != "edges_in_2d"}
+
+def _adapted(
+    given: "Network | nx.Graph[Any]",
+    links: object = None,
+    min_pdr: object = None,
+    skip_unreachable: bool = False,
+    allow_pieces: bool = False,
+) -> Network:
+    """A network or a graph, built again if the options change its nodes or its links."""
+    skip = values.flag("skip_unreachable", skip_unreachable)
+    allow = values.flag("allow_pieces", allow_pieces)
+    relinks = links is not None or min_pdr is not None
+    if isinstance(given, Network):
+        network, may_be_apart = given, given.allow_pieces
+        if not relinks and given.pieces == 1:
+            skip = False
+    else:
+        network = Network.from_networkx(given, allow_pieces=allow or skip or relinks)
+        may_be_apart = False
+    if not (skip or relinks):
+        recorded = {**network.reading, "allow_pieces": True}
+        return amended(network, allow_pieces=True, reading=recorded) if allow else network
+    deployment = Deployment(
+        network.positions,
+        range(network.nodes),
+        list(network.ids),
+        range=network.range,
+        base=network.base,
+        geographic=network.geographic,
+        heights=network.heights,
+        pairs=table_pairs(network.offsets, network.targets),
+        data=None if network.data is None else list(map(dict, network.data)),
+        sources=network.sources,
+        data_source=network._data_source,
+        allow_pieces=may_be_apart,
+    )
+    measured = _links(links, min_pdr, deployment, ReadOptions())
+    built = build(deployment, network.name, network.name, BuildOptions(measured, skip, allow))
+    earlier = {name: v for name, v in network.reading.items() if name != "edges_in_2d"}
     return amended(built, reading=earlier | dict(built.reading))
 
 
-def _sites_of(fields: Mapping[str, Any]) -> Sites:
-    return Sites(
-        fields["positions"],
-        range(len(fields["ids"])),
-        list(fields["ids"]),
-        range=fields["range"],
-        base=fields["base"],
-        geographic=fields["geographic"],
-        heights=fields.get("heights"),
-        pairs=table_pairs(fields["offsets"], fields["targets"]),
-        data=fields.get("data"),
-        sources=fields.get("sources", ()),
-        allow_pieces=fields.get("allow_pieces", False),
-        data_source=fields.get("_data_source"),
-    )
+def named_networks(*, download: bool = False) -> list[dict[str, Any]]:
+    """What the `instances` command shows of each network that has a name."""
+    keys = ("name", "spellings", "nodes", "edges", "range", "embedded", "path", "status")
+    rows: list[tuple[Any, ...]] = []
+    for name, about in catalogue.EMBEDDED.items():
+        own, file = load(name), str(catalogue.embedded_file(name))
+        rows.append((name, (), own.nodes, own.edges, own.range, True, file, f"embedded: {about}"))
+    for name, case in catalogue.PAPER_CASES.items():
+        if download:
+            paper_files.obtain(case)
+        try:
+            path = str(found) if (found := paper_files.find(case)) else None
+            status = path or "not here: downloaded at first use"
+        except InputError as error:
+            path, status = None, str(error)
+        rows.append((name, case.spellings, case.nodes, case.edges, case.range, False, path, status))
+    return [dict(zip(keys, row, strict=True)) for row in rows]
 
 
-def _links(path: object, min_pdr: object, sites: Sites, choices: Choices) -> Links | None:
+def _links(
+    path: object, min_pdr: object, deployment: Deployment, options: ReadOptions
+) -> "MeasuredLinks | None":
     if path is None:
         if min_pdr is not None:
             raise InputError("--min-pdr has no effect without --links")
         return None
+    from dmrp_mpi.network.links import MeasuredLinks
+
     least = MIN_PDR if min_pdr is None else values.probability("--min-pdr", min_pdr)
-    shared = Choices(decimal=choices.decimal, encoding=choices.encoding)
-    return Links(_path("links to be a path", path), least, sites.names(), shared)
-
-
-def _built(sites: Sites, source: str, name: str, base: object, linking: Linking) -> Network:
-    """Build the network, and say how it was read."""
-    try:
-        if base is not None:
-            sites.base = _base_index(sites, base)
-        network = build(sites, name, linking)
-    except InputError as error:
-        raise InputError("; ".join([f"{source}: {error}", *sites.doubts])) from None
-    if sites.notes:
-        _log.info("%s: %s", source, "; ".join(sites.notes))
-    for warning in [*sites.warnings, *sites.doubts]:
-        _log.warning("%s: %s", source, warning)
-    reading = dict(network.reading)
-    if sites.unplaced is not None:
-        reading |= {"skip_unplaced": True, "unplaced": tuple(sites.unplaced)}
-    links: Sequence[str] = [os.path.abspath(linking.links.path)] if linking.links else []
-    return amended(
-        network,
-        reading=reading,
-        sources=(*sites.sources, *links),
-        data=sites.data and tuple(sites.data),
-        _data_source=sites.data_source,
-    )
+    shared = ReadOptions(decimal=options.decimal, encoding=options.encoding)
+    return MeasuredLinks(_path("links to be a path", path), least, deployment.names(), shared)
 
 
 def _path(expected: str, value: object) -> str:
@@ -184,19 +188,19 @@ def _path(expected: str, value: object) -> str:
     return path
 
 
-def _named_sites(name: str, typed: str, choices: Choices) -> Sites:
-    """The catalogue says how these files are read, so of the user's choices only --3d counts."""
+def _read_named(name: str, typed: str, options: ReadOptions) -> Deployment:
+    """The catalogue says how these files are read, so of the user's options only --3d counts."""
     case = catalogue.PAPER_CASES.get(name)
     path = paper_files.obtain(case) if case else catalogue.embedded_file(name)
-    file = read_file(path, Choices(three_d=choices.three_d))
+    file = read_file(path, ReadOptions(three_d=options.three_d))
     reach = case.range if case else file.range
-    sites = replace(file, ids=None, range=reach, notes=[], warnings=[], doubts=[])
+    deployment = replace(file, ids=None, range=reach, notes=[], warnings=[], doubts=[])
     if os.path.isfile(typed):
-        sites.warnings.append(f"this is the named network; for the file, write ./{typed}")
-    return sites
+        deployment.warnings.append(f"this is the named network; for the file, write ./{typed}")
+    return deployment
 
 
-def _file_sites(path: str, choices: Choices) -> Sites:
+def _read_path(path: str, options: ReadOptions) -> Deployment:
     if not os.path.lexists(path):
         import difflib
 
@@ -206,38 +210,21 @@ def _file_sites(path: str, choices: Choices) -> Sites:
             f"{path!r} is neither a file nor a network's name: "
             f"{advice}`dmrp-mpi instances` lists the names"
         )
-    sites = read_file(path, choices)
+    deployment = read_file(path, options)
     for case in catalogue.PAPER_CASES.values():
-        if case.file == Path(path).name and sites.range != case.range and not choices.has_range:
-            sites.warnings.append(
+        if (
+            case.file == Path(path).name
+            and deployment.range != case.range
+            and not options.has_range
+        ):
+            deployment.warnings.append(
                 f"the paper ran {case.name} at range {case.range}; its name gives that case"
             )
-    return sites
-
-
-def _name_of(path: str) -> str:
-    """The file's stem, as text that can be printed and stored whatever bytes it is made of."""
-    return os.fsencode(Path(path).stem).decode(errors="replace")
-
-
-def _base_index(sites: Sites, base: object) -> int:
-    """An id comes first. Where the file's ids are numbers, no number is taken as an index."""
-    name = tidy_id(base) if isinstance(base, str) else str(values.whole_number("base", base, 0))
-    ids, count = sites.ids or [], len(sites.lines)
-    if name in ids:
-        return ids.index(name)
-    if name in (sites.unplaced or ()):
-        raise InputError(f"base {shown(name)} has no position, so --skip-unplaced dropped it")
-    is_index = name.isdecimal() and len(name) < 10 and int(name) < count
-    if is_index and not (ids and all(map(str.isdecimal, ids))):
-        if ids:
-            sites.notes.append(f"base {name} is no id, so it is the index of {ids[int(name)]!r}")
-        return int(name)
-    known = ", ".join(map(shown, ids[:3])) + ", ..." * (count > 3) if ids else f"0 to {count - 1}"
-    raise InputError(f"base {shown(name)} is no node: the ids are {known}")
+    return deployment
 
 
 def _roles(columns: object) -> dict[str, str]:
+    """Parse `columns` into a dict from each role to the name or the number of its column."""
     if columns is None:
         return {}
     if isinstance(columns, str):

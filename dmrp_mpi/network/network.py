@@ -25,7 +25,7 @@ from dmrp_mpi.network.proximity import gives_table, pairs_within, smallest_range
 if TYPE_CHECKING:
     import networkx as nx
 
-# Rounding may stretch the range by this share at most; past it, links would be guesses.
+# If the rounding of coordinates exceeds this share of the range, links cannot be told for sure.
 _COARSEST_ROUNDING = 1e-3
 _LONGEST_SHOWN = 80
 
@@ -135,7 +135,7 @@ class Network:
                 f"{np.abs(points).max():g}: move the origin nearer to the nodes"
             )
         offsets, targets = neighbour_table(len(points), pairs)
-        # Right by construction; the constructor would find every link again to prove it.
+        # The constructor is bypassed, since its checks would find every link a second time.
         network = cls.__new__(cls)
         network._store(
             name=name,
@@ -169,7 +169,8 @@ class Network:
         from dmrp_mpi.network.graphs import Attributes, fields_of
 
         network = cls(**fields_of(graph, base, name), allow_pieces=allow_pieces)
-        return amended(network, _data_source=Attributes.of(graph, network.ids))
+        rows = zip(network.ids, graph.nodes.values(), strict=True)
+        return amended(network, _data_source=Attributes({name: row for name, row in rows if row}))
 
     def to_networkx(self) -> "nx.Graph[int]":
         """A graph on the indices, whose nodes have the attributes `id`, `base` and `pos`."""
@@ -262,7 +263,7 @@ class Network:
         return f"<code>{escape(repr(self))}</code>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._store(**{"reading": {}} | state)  # unpickled arrays come back writable
+        self._store(**{"reading": {}} | state)  # Unpickled arrays come back writable.
 
     def _store(self, **fields: Any) -> None:
         for value in fields.values():
@@ -285,7 +286,7 @@ def require_connected(network: Network, needed_by: str) -> None:
 
 
 def amended(network: _Kind, **fields: Any) -> _Kind:
-    """A copy with fields that leave its links as they are, and so need no checks."""
+    """A copy with some fields replaced. They are not checked, so they must not bear on links."""
     copy = object.__new__(type(network))
     vars(copy).update(vars(network), **fields)
     return copy

@@ -9,7 +9,7 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import atomic_path
 from dmrp_mpi.network.catalogue import PaperCase
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.network.readers import read_file
+from dmrp_mpi.network.readers.reading import read_file
 
 _log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ def cache_folder() -> Path:
 
 
 def find(case: PaperCase) -> Path | None:
-    """A sound copy of the case's file. A damaged one in the cache counts as absent."""
+    """The path of an intact copy of the case's file. A damaged one in the cache is ignored."""
     if folder := _users_folder():
         own = Path(folder, case.file)
         if os.path.isfile(own):

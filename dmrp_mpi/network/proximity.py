@@ -13,12 +13,12 @@ from dmrp_mpi.network.geometry import Points, Space
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-# Up to here, a sorted axis finds the pairs in less time than it takes to import scipy.
+# For this few nodes, sorting them finds the pairs in less time than it takes to import scipy.
 _FEW_NODES = 1500
 _SAMPLE_NODES = 20_000
 _SAMPLE_BATCH = 50
 _FIRST_PIECES_ASKED = 16
-_ANY_RANGE = 1.0  # for nodes on one spot, which no positive range is too small for
+_ANY_RANGE = 1.0  # If all nodes share one spot, any range connects them.
 
 
 def pairs_within(space: Space, distance: float) -> Pairs:
@@ -45,18 +45,18 @@ def gives_table(space: Space, distance: float, table: Table) -> bool:
 
 
 def smallest_range(space: Space) -> float:
-    """The longest edge of a minimum spanning tree.
+    """The least range that connects the nodes: the longest edge of a minimum spanning tree.
 
-    This is Borůvka's algorithm. A piece's shortest way out is never longer than the answer, and
-    pairs no farther apart than that can all be joined at once. So the ways out of a few pieces
-    usually join most of the rest, and each round asks more of those that are left.
+    This is Borůvka's algorithm with a shortcut. The distance from any piece to the nearest node
+    outside it is a lower bound on the answer, so all pairs within that distance can be joined at
+    once. Measuring it for a few pieces thus joins most others, and each round measures more.
     """
     points = space.points[_leaders(space.points) == np.arange(len(space.points))]
     count = len(points)
     if count == 1:
         return _ANY_RANGE
     tree = kd_tree(points)
-    points = points[tree.indices]  # near in memory when near in space, for faster searches
+    points = points[tree.indices]  # Searches are faster when near nodes are near in memory.
     longest = max(float(np.max(tree.query(points, k=[2])[0])), sys.float_info.epsilon)
     nodes = np.arange(count, dtype=np.int32)
     piece = pieces(count, _some_pairs(points, longest).astype(np.int32))
@@ -99,7 +99,7 @@ def _sweep(points: Points, reach: float) -> Pairs:
 
 
 def count_edges(tree: "KDTree[Any, Any]", reach: float) -> float:
-    """Estimated from a sample of the nodes, except near the limit, where it must be exact."""
+    """The number of edges, estimated from a sample. Near the limit on edges it is exact."""
     sample = np.random.default_rng(0).choice(tree.n, min(tree.n, _SAMPLE_NODES), replace=False)
     arcs = counted = 0
     for batch in np.array_split(sample, len(sample) // _SAMPLE_BATCH + 1):
@@ -115,7 +115,7 @@ def count_edges(tree: "KDTree[Any, Any]", reach: float) -> float:
 
 
 def _leaders(rows: Points) -> NDArray[np.intp]:
-    """For each row, the first that equals it."""
+    """For each row, the index of the first row that equals it."""
     order = np.lexsort(rows.T)
     ordered = rows[order]
     is_new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
@@ -125,9 +125,10 @@ def _leaders(rows: Points) -> NDArray[np.intp]:
 
 
 def _some_pairs(points: Points, reach: float) -> NDArray[np.intp]:
-    """A few pairs a node that join most of what `reach` joins, however dense the nodes are.
+    """Some of the pairs within `reach`: enough to join most nodes, but few even in a dense field.
 
-    Each node pairs with the leader of its small cell, and leaders pair with each other.
+    The plane is cut into small cells, each with one node as its leader. Each node is paired with
+    its leader, and leaders with each other.
     """
     leader = _leaders(np.floor(points / (reach / 3)))
     leaders = np.flatnonzero(leader == np.arange(len(points)))

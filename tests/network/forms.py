@@ -9,7 +9,9 @@ import zipfile
 from itertools import combinations
 
 import networkx as nx
+import numpy as np
 import openpyxl
+from scipy.io import savemat
 
 _random = random.Random(7)
 COUNT = 16
@@ -107,6 +109,16 @@ def workbook(**sheets):
             made.append(row)
     book.save(content := io.BytesIO())
     return content.getvalue()
+
+
+def npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+def matlab(**variables):
+    savemat(file := io.BytesIO(), variables)
+    return file.getvalue()
 
 
 def zipped(files):

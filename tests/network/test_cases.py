@@ -26,3 +26,18 @@ def test_each_case_runs_on_the_right_network(case, packed, tmp_path, capsys):
     assert str((result["route_ids"] or result["route"])[0]) == case["base_id"]
     assert case["warning_names"] in said
     assert ("far from" in said) == bool(case["warning_names"])
+
+
+MORE = list(csv.DictReader((CASES / "more" / "expected.csv").read_text().splitlines()))
+
+
+@pytest.mark.parametrize("case", MORE, ids=lambda case: case["file"])
+def test_each_harder_case_is_read_rightly_or_refused_by_name(case, capsys):
+    status = main([str(CASES / "more" / case["file"]), *case["options"].split(), "--ack", "--json"])
+    output, said = capsys.readouterr()
+    assert case["message_names"] in said.replace(case["file"], "")
+    assert status == (0 if case["outcome"] == "read" else 2)
+    if status == 0:
+        result = json.loads(output)
+        assert (result["nodes"], result["edges"]) == (int(case["nodes"]), int(case["edges"]))
+        assert result["route_ids"][0] == case["base_id"]

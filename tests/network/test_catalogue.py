@@ -19,8 +19,7 @@ from support import dmrp, needs_paper_files
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import catalogue, download
 from dmrp_mpi.network.catalogue import Copy, Heuristic, published
-from dmrp_mpi.network.listing import named_networks
-from dmrp_mpi.network.loading import load
+from dmrp_mpi.network.loading import load, named_networks
 from dmrp_mpi.network.network import Network
 
 FILE = b"3 4 0 2.5 1\n6 8 0 2.5 1\n//Depot: 0, 0, 0\n"
@@ -133,8 +132,8 @@ def test_download_mends_a_damaged_cache(site, private_cache):
     site.pages["/first"] = FILE
     private_cache.mkdir(parents=True)
     (private_cache / "kroD100.txt").write_bytes(FILE.replace(b"6", b"5"))
-    assert named_networks()[-1].path is None
-    assert named_networks(download=True)[-1].path == str(private_cache / "kroD100.txt")
+    assert named_networks()[-1]["path"] is None
+    assert named_networks(download=True)[-1]["path"] == str(private_cache / "kroD100.txt")
     assert (private_cache / "kroD100.txt").read_bytes() == FILE
 
 

@@ -52,7 +52,7 @@ REFUSED = {
     "a trace of moves": (rows("{n} 0.0 {x} {y}") + rows("{n} 9.5 {y} {x}"), "repeated|unclear"),
     "pajek": (
         f"*Vertices {COUNT}\n" + rows('{n1} "{id}" {x} {y}') + "*Edges\n" + edges("{u1} {v1}"),
-        "line",
+        "a Pajek network: convert it to GraphML",
     ),
     "one hemisphere lost": (
         "lat,NS,lon,EW\n1.5,S,3.5,W\n1.6,S,3.6,W\n1.7,,3.7,W\n",

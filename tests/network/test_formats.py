@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.network.readers import read_sites
-from dmrp_mpi.network.readers.sites import Choices
+from dmrp_mpi.network.readers.deployment import ReadOptions
+from dmrp_mpi.network.readers.reading import read_content
 
 MENNELL = (
     "//Column order: x, y, z, radius, node demand\r\n\r\n"
@@ -88,16 +88,20 @@ def test_a_fault_is_named_with_its_line(read, content, message):
         read(content, range=None)
 
 
-def network_or_refusal(content, choices):
+def network_or_refusal(content, options):
     try:
-        sites = read_sites(content, choices)
+        deployment = read_content(content, options)
         network = Network.from_positions(
-            sites.positions, "auto", base=sites.base, ids=sites.ids, geographic=sites.geographic
+            deployment.positions,
+            "auto",
+            base=deployment.base,
+            ids=deployment.ids,
+            geographic=deployment.geographic,
         )
     except InputError as error:
         message = str(error)
     else:
-        assert network.nodes == len(sites.lines) > 0
+        assert network.nodes == len(deployment.lines) > 0
         assert np.isfinite(network.positions).all()
         message = repr(network)
     assert "\n" not in message
@@ -112,7 +116,7 @@ PIECES = st.sampled_from(
     ]
 )
 CHOICES = st.builds(
-    Choices,
+    ReadOptions,
     columns=st.sampled_from([{}, {}, {}, {"id": ""}, {"x": "2", "y": "1"}, {"x": "", "id": "1"}]),
     geographic=st.sampled_from([None, None, "latlon"]),
     decimal=st.sampled_from([None, None, "comma", "point"]),
@@ -124,9 +128,9 @@ CHOICES = st.builds(
 @given(
     st.binary() | st.lists(PIECES, max_size=40).map(lambda parts: "".join(parts).encode()), CHOICES
 )
-@example(b"x,y\n0,0\n0,1e-320\n", Choices())
-def test_any_bytes_give_a_network_or_our_own_error(content, choices):
-    network_or_refusal(content, choices)
+@example(b"x,y\n0,0\n0,1e-320\n", ReadOptions())
+def test_any_bytes_give_a_network_or_our_own_error(content, options):
+    network_or_refusal(content, options)
 
 
 @settings(max_examples=600)
@@ -135,11 +139,11 @@ def test_any_bytes_give_a_network_or_our_own_error(content, choices):
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), PIECES | st.just("")), max_size=4),
     CHOICES,
 )
-def test_a_damaged_file_gives_a_network_or_our_own_error(text, edits, choices):
+def test_a_damaged_file_gives_a_network_or_our_own_error(text, edits, options):
     for share, cut, piece in edits:
         at = int(share * len(text))
         text = text[:at] + piece + text[at + cut :]
-    network_or_refusal(text.encode(), choices)
+    network_or_refusal(text.encode(), options)
 
 
 @settings(max_examples=200)
@@ -157,10 +161,10 @@ def test_what_is_written_is_read_back_exactly(points, separator, order, encoding
         cells = [[f'"{cell.replace(".", ",")}"' for cell in row] for row in cells]
     content = "\n".join(map(separator.join, cells)).encode(encoding)
     try:
-        sites = read_sites(content, Choices())
+        deployment = read_content(content, ReadOptions())
     except InputError as error:
         if "--decimal" not in str(error):
             raise
-        sites = read_sites(content, Choices(decimal=decimal))
-    assert list(map(tuple, sites.positions.tolist())) == points
-    assert sites.ids == [row["id"] for row in rows]
+        deployment = read_content(content, ReadOptions(decimal=decimal))
+    assert list(map(tuple, deployment.positions.tolist())) == points
+    assert deployment.ids == [row["id"] for row in rows]

@@ -8,7 +8,7 @@ from network import forms
 from network.forms import COUNT, EDGES, FLAT, IN_DEGREES, LONLAT, WITH_EDGES, XY
 
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.vocabulary import FORMATS
+from dmrp_mpi.network.readers.formats import FORMATS
 
 
 def edges_of(network):
@@ -48,6 +48,8 @@ def test_edges_that_the_file_gives(read, form):
 ONE_OF_EACH = {
     "table": FLAT["empty last column"],
     "xlsx": FLAT["sheet"],
+    "npy": (forms.npy(XY),),
+    "mat": (forms.matlab(nodes=XY),),
     "json": FLAT["json lines"],
     "geojson": IN_DEGREES["geojson"],
     "kml": IN_DEGREES["kmz"],

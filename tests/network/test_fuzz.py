@@ -9,7 +9,7 @@ from network.forms import FLAT, IN_DEGREES, WITH_EDGES, edges
 
 from dmrp_mpi import load
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.vocabulary import FORMATS
+from dmrp_mpi.network.readers.formats import FORMATS
 
 FILES = [form[0] for forms in (FLAT, IN_DEGREES, WITH_EDGES) for form in forms.values()]
 LINKS = [
@@ -57,7 +57,7 @@ def outcome(seed, folder):
     draw, path = random.Random(seed), folder / "field"
     options = {"range": "auto"} | draw.choice(OPTIONS) | draw.choice(OPTIONS)
     if draw.random() < 0.1:
-        options["format"] = draw.choice(FORMATS)
+        options["format"] = draw.choice(list(FORMATS))
     path.write_bytes(damaged(FILES[seed % len(FILES)], draw))
     if draw.random() < 0.1:
         path.write_text(FLAT["count"][0])

@@ -1,4 +1,8 @@
-"""Whether a file of bare numbers lists edges or positions. A count must match to be believed."""
+"""Telling edges from positions in a file of bare numbers.
+
+A first row such as "14 23" may count the nodes and the edges, or be a node at (14, 23). It is
+taken for counts only if the rows below it agree.
+"""
 
 import re
 from array import array
@@ -24,7 +28,7 @@ _END_MARK = re.compile(r"\s*(-1|-1[\s,]+-1([\s,]+-1)?|EOF|END)\s*", re.IGNORECAS
 class Counts(NamedTuple):
     nodes: int | None
     edges: int | None
-    line: int  # the last line that holds them
+    line: int  # The counts end on this line.
 
 
 def whole(cell: str) -> int | None:
@@ -35,8 +39,11 @@ def _cells(line: str) -> list[str]:
     return _CELL.findall(_REMARK.sub("", line.lstrip()[:_LONGEST_ROW]))
 
 
-class Outline:
-    """The rows of a file, split wherever a cell could end. Headings among numbers are no rows."""
+class LooseRows:
+    """A file's rows, split at spaces, commas and semicolons alike, before its format is known.
+
+    Comments and an end mark are left out. So are lines of words, if most rows hold numbers.
+    """
 
     def __init__(self, lines: list[str]) -> None:
         self._lines, self._has_headings = lines, False
@@ -56,6 +63,7 @@ class Outline:
         )
 
     def _is_row(self, line: str) -> bool:
+        """Whether the line holds data, and is no comment or heading."""
         if _NUMBER_FIRST.match(line):
             return True
         if is_blank(line) or is_comment(line) or line[0] in "#%" or not (cells := _cells(line)):
@@ -80,7 +88,10 @@ class Outline:
         return _cells(self._lines[self.numbers[place] - 1])
 
     def pairs(self, skipped: int) -> list[tuple[int, int]]:
-        """The two whole numbers that start each row, if all do. The last may be cut off."""
+        """The two whole numbers that start each row after the first `skipped`, or else [].
+
+        A short last row is ignored, so that a cut-off file is still recognised, and then refused.
+        """
         for most in (_FIRST_ROWS, _ROWS_JUDGED):
             rows = [cells for _, cells in self._rows(most)[skipped:]]
             if rows and len(rows[-1]) < len(rows[0]):
@@ -92,7 +103,10 @@ class Outline:
         return [(int(cells[0]), int(cells[1])) for cells in rows]
 
     def edge_counts(self, *, surely_edges: bool = False) -> Counts | None:
-        """The counts of nodes and edges at the top, if the rows below are the edges."""
+        """The counts of nodes and edges at the top, if the rows below are the edges.
+
+        With `surely_edges` the format is known, and only the first row is in question.
+        """
         if len(self.rows) < 2:
             return None
         stated = [whole(cell) for cell in self.rows[0][1]]
@@ -109,13 +123,14 @@ class Outline:
         matches = edges is not None and total in (edges, 2 * edges)
         pairs = self.pairs(skipped)
         if edges and edges < nodes == total and edges == len({end for p in pairs for end in p}):
+            # The edges were counted first.
             nodes, edges, matches = edges, nodes, True
         if surely_edges and is_narrow and edges is None:
             is_edges = nodes == total != len({end for pair in pairs for end in pair})
             return Counts(None, nodes, line) if is_edges else Counts(nodes, None, line)
         if pairs:
             fits = _fit(nodes, edges, total, pairs, is_narrow)
-        else:
+        else:  # The nodes have names.
             below = (cells[:2] for _, cells in self.rows[skipped:])
             fits = matches and all(re.search(r"[^\d.eE+-]", cell) for row in below for cell in row)
         if surely_edges and not fits:
@@ -127,6 +142,10 @@ class Outline:
 def _fit(
     nodes: int, edges: int | None, total: int, pairs: list[tuple[int, int]], is_narrow: bool
 ) -> bool:
+    """Whether the counts describe the `total` rows below them, which start with `pairs`.
+
+    `is_narrow` says that the line of counts differs in width from the rows, and so is no row.
+    """
     labels = {end for pair in pairs for end in pair}
     within, loops = max(labels) <= nodes, any(u == v for u, v in pairs)
     is_all = len(labels) == nodes or (total > _ROWS_JUDGED and len(labels) < nodes and not loops)
@@ -145,11 +164,15 @@ def _fit(
 
 
 def _ordered(pairs: list[tuple[int, int]]) -> bool:
+    """Whether every pair has its lower number on the same side, as lists of edges often do."""
     return len({(u > v) - (u < v) for u, v in pairs} | {0}) == 2 and all(u != v for u, v in pairs)
 
 
 def look_like_edges(pairs: list[tuple[int, int]]) -> bool:
-    """Edges use a run of labels again and again, in both columns, and seldom make a loop."""
+    """Whether pairs of whole numbers are more likely edges than positions. This only gives a hint.
+
+    The nodes of edges are numbered with few gaps, come again in both columns, and seldom loop.
+    """
     links = [(u, v) for u, v in pairs if u != v]
     starts, ends = [u for u, _ in links], {v for _, v in links}
     if len(links) < 3:

@@ -2,101 +2,78 @@
 
 import re
 
+import numpy as np
+
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.readers.counts import Outline, look_like_edges, whole
+from dmrp_mpi.network.readers.counts import Counts, LooseRows, look_like_edges, whole
+from dmrp_mpi.network.readers.deployment import ReadOptions
+from dmrp_mpi.network.readers.faults import LineError, shown
+from dmrp_mpi.network.readers.formats import FORMATS, UNREAD_TEXT, Format
+from dmrp_mpi.network.readers.neighbour_lists import from_lists, from_pairs
 from dmrp_mpi.network.readers.numbers import is_number
-from dmrp_mpi.network.readers.sites import Choices, LineError, shown
 from dmrp_mpi.network.readers.source import Source
-from dmrp_mpi.network.readers.tables.ends import ENDS, ends_header
+from dmrp_mpi.network.readers.tables.edge_tables import ENDS, ends_header
 from dmrp_mpi.network.readers.tables.layout import with_header
 from dmrp_mpi.network.readers.tables.rows import top_lines
-from dmrp_mpi.network.readers.unpacking import ZIP
 
-_HEAD = 200_000  # characters
-_XML_ROOTS = {
-    "kml": "kml",
-    "document": "kml",
-    "gpx": "gpx",
-    "simconf": "cooja",
-    "graphml": "graphml",
-}
-_ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
-_JSON = re.compile(r"(?:\s++|(?://|#|```).*+)*+(\{|\[\s*[\[{\]])")
-# A line of JSON above a table is its title.
-_JSON_TITLE = re.compile(r"\s*\{.*\} *\n\s*[A-Za-z]")
-# Each is looked for at the start of the lines in the file's head.
-_SIGNS = {
-    "tsplib": r"(?i:EDGE_WEIGHT_TYPE[: \t]+\w+[ \t]*$"
-    r"|(NODE_COORD|DISPLAY_DATA|EDGE_WEIGHT)_SECTION\b)",
-    "dimacs": r"p[ \t]+([A-Za-z]+[ \t]+\d+[ \t]+\d+[ \t]*$|\d+[ \t]+\d+\s+e[ \t])",
-    "gml": r"graph\s{0,99}\[",
-}
-_SIGN = re.compile(
-    "^[ \t]*+(?:" + "|".join(f"(?P<{name}>{sign})" for name, sign in _SIGNS.items()) + ")",
-    re.MULTILINE,
-)
-_MENNELL = re.compile(
-    r"^[ \t]*+//[ \t]*(depot[ \t]*(:|=|is\b:?[ \t]*[-+.0-9])|column order:[ \t]*x, y, z, radius)",
-    re.IGNORECASE | re.MULTILINE,
-)
-_SETDEST = re.compile(r"^[ \t]*+\$\S{1,99}[ \t]+set[ \t]+X_[ \t]", re.MULTILINE)
-_WKT = re.compile(
-    r"(?:\s++|#.*+|(?:MULTI)?(?:LINESTRING|POLYGON) *+\([-+\d\s.,()e]*+)*+"
-    r"(SRID=\d+; *)?((MULTI)?POINT|GEOMETRYCOLLECTION) *[ZM]* *\("
-    r"(?!.*\)[,;\t] *(?!POINT)\w)",  # but not as a table's first column
-    re.IGNORECASE,
-)
+_HEAD = 200_000  # The marks of a format are sought in this many characters.
+_XML_TAG = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
 
 
-def format_of(source: Source, choices: Choices) -> str:
-    return document_format(source) or _marked_format(source.text) or plain_format(source, choices)
-
-
-def document_format(source: Source) -> str | None:
-    """A format that is parsed whole, and not line by line."""
-    if source.content.startswith(ZIP):
-        return "xlsx"
+def marked_formats(source: Source) -> list[str]:
+    """The formats whose marks the file has, in the order of FORMATS."""
+    for name, marks in FORMATS.items():
+        if marks.magic and source.content.startswith(marks.magic):
+            return [name]
     head = source.text[:_HEAD]
-    if head.lstrip().startswith("<"):
-        root = next((tag[1] for tag in _ROOT.finditer(head) if tag[1] and tag[1] != "DOCTYPE"), "")
-        if root.lower() not in _XML_ROOTS:
-            raise InputError(
-                f"it is XML of an unknown kind, {shown(root)}: save the positions as CSV"
-            )
-        return _XML_ROOTS[root.lower()]
-    start = _JSON.match(head)
-    return "json" if start and not _JSON_TITLE.match(head, start.start(1)) else None
+    if not head.lstrip().startswith("<"):
+        return [name for name, marks in FORMATS.items() if _has_marks(source.text, head, marks)]
+    root = next((tag[1] for tag in _XML_TAG.finditer(head) if tag[1] and tag[1] != "DOCTYPE"), "")
+    if found := [name for name, marks in FORMATS.items() if root.lower() in marks.xml_roots]:
+        return found
+    raise InputError(f"it is XML of an unknown kind, {shown(root)}: save the positions as CSV")
 
 
-def _marked_format(text: str) -> str | None:
-    if sign := _SIGN.search(text[:_HEAD]):
-        return next(name for name in _SIGNS if sign[name])
-    if "//" in text and _MENNELL.search(text):
-        return "mennell"
-    if "X_" in text and _SETDEST.search(text):
-        return "setdest"
-    return "wkt" if _WKT.match(text[:_HEAD]) else None
+def _has_marks(text: str, head: str, marks: Format) -> bool:
+    if marks.start and re.match(marks.start, head):
+        return True
+    searched = (text if marks.word in text else "") if marks.word else head
+    return bool(marks.line and re.search(rf"(?m)^[ \t]*+(?:{marks.line})", searched))
 
 
-def plain_format(source: Source, choices: Choices) -> str:
-    """A table, a list of edges, or a count and then positions."""
-    if choices.columns.keys() & ENDS:
+def refuse_unread_format(source: Source) -> None:
+    """Once reading has failed, name the format if it is one that we know and do not read."""
+    try:
+        head = source.text[:_HEAD]
+    except InputError:  # It is no text.
+        return
+    for pattern, advice in UNREAD_TEXT.items():
+        if re.search(pattern, head):
+            raise InputError(f"it looks like {advice}") from None
+
+
+def plain_format(source: Source, options: ReadOptions) -> str:
+    """Which of "table", "edges" and "counted" the rows of a file with no marks fit."""
+    if options.columns.keys() & ENDS:
         return "edges"
     top = top_lines(source.lines)
-    if with_header(top, choices) or not (outline := Outline(source.lines)).rows:
+    if with_header(top, options) or not (loose := LooseRows(source.lines)).rows:
         return "table"
-    if not (choices.columns or choices.geographic) and (
-        ends_header(top, choices) or outline.edge_counts() or _are_named_edges(outline)
-    ):
-        return "edges"
-    if not _is_counted(outline):
+    if not (options.columns or options.geographic):
+        if ends_header(top, options):
+            return "edges"
+        if counts := loose.edge_counts():
+            return "counted" if _lists_neighbours(source, loose, counts) else "edges"
+        if _are_named_edges(loose):
+            return "edges"
+    if not _is_counted(loose):
         return "table"
-    line, (count, *_) = outline.rows[0]
-    pairs = outline.pairs(1) if len(outline.rows[1][1]) == 2 else []
+    line, (count, *_) = loose.rows[0]
+    pairs = loose.pairs(1) if len(loose.rows[1][1]) == 2 else []
     if (
-        int(count) == len(pairs) == outline.total - 1
+        int(count) == len(pairs) == loose.total - 1
         and look_like_edges(pairs)
-        and not choices.columns
+        and not options.columns
     ):
         raise LineError(
             line,
@@ -106,9 +83,27 @@ def plain_format(source: Source, choices: Choices) -> str:
     return "counted"
 
 
-def _are_named_edges(outline: Outline) -> bool:
+def _lists_neighbours(source: Source, loose: LooseRows, counts: Counts) -> bool:
+    """Whether the rows are each node's neighbours. In METIS, these too stand below two counts."""
+    if counts.nodes != loose.total - 1 or counts.line != loose.numbers[0]:
+        return False
+    rows = [source.lines[number - 1] for number in loose.numbers[1:]]
+    if (pairs := from_lists(rows)) is None or len(pairs) != counts.edges:
+        return False
+    if counts.edges != len(rows):
+        return True
+    if (as_edges := from_pairs(rows, len(rows))) is not None and np.array_equal(pairs, as_edges):
+        return False
+    raise LineError(
+        counts.line,
+        f"the {len(rows)} rows below it could be each node's neighbours, as in METIS, or edges: "
+        "give --format counted for METIS, or --format edges",
+    )
+
+
+def _are_named_edges(loose: LooseRows) -> bool:
     """Rows with networkx's dict of attributes, with an arrow, or with two names that come again."""
-    rows = [cells for _, cells in outline.rows]
+    rows = [cells for _, cells in loose.rows]
     if all(len(cells) > 2 and cells[2][0] == "{" and cells[-1][-1] == "}" for cells in rows):
         return True
     if all(len(cells) > 2 and cells[1] in ("--", "->", "<->") for cells in rows):
@@ -121,34 +116,35 @@ def _are_named_edges(outline: Outline) -> bool:
     return is_weighted and bool(shared) and not any(map(is_number, labels))
 
 
-def _is_counted(outline: Outline) -> bool:
-    if len(outline.rows) < 2 or (count := whole(outline.rows[0][1][0])) is None:
+def _is_counted(loose: LooseRows) -> bool:
+    """Whether the first row counts the nodes, and is not a node itself."""
+    if len(loose.rows) < 2 or (count := whole(loose.rows[0][1][0])) is None:
         return False
-    first, second = outline.rows[0][1], outline.rows[1][1]
+    first, second = loose.rows[0][1], loose.rows[1][1]
     if len(first) == 1:
         return any(map(is_number, second))
-    # A cut-off first row would be one of the rows, and so the count would not match.
+    # Several numbers on the first row could be a node, so the count must match the rows below.
     if count < 3 or not all(map(is_number, first)):
         return False
-    below, edges = outline.total - 1, whole(first[1])
-    if any(len(cells) != len(first) for _, cells in outline.rows) and count == below:
+    below, edges = loose.total - 1, whole(first[1])
+    if any(len(cells) != len(first) for _, cells in loose.rows) and count == below:
         return True
-    # Positions, and then whole numbers: neighbours, or edges.
+    # The positions may be followed by a list for each node, or by the edges: all whole numbers.
     if below not in (2 * count, count + (edges or 0)) or below == count:
         return False
-    last, after = (" ".join(outline.row(at)) for at in (count, count + 1))
+    last, after = (" ".join(loose.row(at)) for at in (count, count + 1))
     return "." in last and "." not in " ".join([*first, *after.split()[:2]])
 
 
-def other_readings(source: Source, choices: Choices) -> list[str]:
-    """What else a table could be, if no header names its coordinates."""
-    outline = Outline(source.lines)
-    if choices.format or choices.columns or choices.geographic or len(outline.rows) < 3:
+def other_readings(source: Source, options: ReadOptions) -> list[str]:
+    """Hints at what else a table could be, when no header names its coordinates."""
+    loose = LooseRows(source.lines)
+    if options.format or options.columns or options.geographic or len(loose.rows) < 3:
         return []
-    line, first = outline.rows[0]
-    if look_like_edges(outline.pairs(0)) or look_like_edges(outline.pairs(1)):
+    line, first = loose.rows[0]
+    if look_like_edges(loose.pairs(0)) or look_like_edges(loose.pairs(1)):
         return ["the rows look like edges: if they are, give --format edges"]
     count = whole(first[0])
-    if count and count > 2 and len(source.lines) - line >= count and count == outline.total - 1:
+    if count and count > 2 and len(source.lines) - line >= count and count == loose.total - 1:
         return [f"line {line} may count the {count} rows below it: if so, give --format counted"]
     return []

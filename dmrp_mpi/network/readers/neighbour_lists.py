@@ -1,6 +1,7 @@
-"""The edges among counted nodes: lists of neighbours, a matrix, or pairs.
+"""The edges in a file that counts its nodes: lists of neighbours, a matrix, or pairs.
 
-Lists are believed only if they agree with each other, which other numbers hardly ever do.
+Rows are taken for lists only if each node is also listed by its neighbours. Other numbers hardly
+ever have that property.
 """
 
 import re
@@ -20,7 +21,10 @@ _END_MARK = re.compile(r"(?<!\S)-1\s*$")
 
 
 def from_lists(lines: Sequence[str]) -> Pairs | None:
-    """A list may start with its node and with its length, and nodes count from 0 or from 1."""
+    """The edges, if the lines are each node's neighbours or the rows of an adjacency matrix.
+
+    A list may start with its own node and with its length, and nodes may count from 0 or from 1.
+    """
     lines = [_END_MARK.sub("", line) if "-" in line else line for line in lines]
     if not all(map(_LIST.fullmatch, lines)):
         return None
@@ -47,6 +51,7 @@ def from_lists(lines: Sequence[str]) -> Pairs | None:
 
 
 def _mutual(starts: NDArray[np.int64], ends: NDArray[np.int64], count: int) -> Pairs | None:
+    """The edges, if every arc joins two different nodes and also appears in reverse."""
     if ((ends < 0) | (ends >= count) | (starts == ends)).any():
         return None
     if not np.array_equal(np.sort(starts << 32 | ends), np.sort(ends << 32 | starts)):

@@ -7,16 +7,28 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from dmrp_mpi.network.readers import angles
-from dmrp_mpi.network.readers.sites import LineError, shown
+from dmrp_mpi.network.readers.faults import LineError, shown
 
-# Typographic minus signs and spaces, and full-width forms, as plain ones.
+# This turns typographic minus signs and spaces, and full-width characters, into plain ones.
 _PLAIN = (
     dict.fromkeys(map(ord, "\u2212\u2013\u2010\u2011"), "-")
     | dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u2019\u00b4'\n"), " ")
     | {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}
 )
 _PADDING = ' \t"\u2018\u201c\u201d\u200b\u200e\u200f'
+_HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+
+_PART = r"([0-9]+(?:[.,][0-9]+)?)"
+# Degrees with minutes, seconds or a hemisphere, once `_plain` has turned apostrophes into spaces.
+# An s means seconds only after an m for minutes. Otherwise it means south.
+_ANGLE = re.compile(
+    rf"([NSEW+-]?) *{_PART}(?:(?: *(?:[°º˚]|deg|d|:|-) *| +)"
+    rf"(?:{_PART}(?: *(?:(m)|[:\u2032-]))? *"
+    rf"(?:(?<![0-9]){_PART}(?(4)s?)[ \u2032\u2033\"\u201d]*)?)?"
+    r")?([NSEWnsew]?)"
+)
+_UNMISTAKABLE = re.compile(r"°|\d deg \d|(\d+[ :-]+){2}[\d.]+[ \"]*[NSEW]$")
+_LONGEST_ANGLE = 40
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -54,7 +66,7 @@ def lacks_number(cell: str) -> bool:
 
 
 def rough_value(cell: str) -> float | None:
-    """A cell's value, when its decimal mark is not yet known. It helps to judge a column."""
+    """A cell's likely value, to judge a column by before its decimal mark is known."""
     try:
         value = float(cell)
     except ValueError:
@@ -79,7 +91,7 @@ def is_number(cell: str) -> bool:
     text = _plain(cell)
     if text.endswith(","):
         return False
-    return any(form.fullmatch(text) for form in _FORMS.values()) or angles.is_angle(text)
+    return any(form.fullmatch(text) for form in _FORMS.values()) or _is_angle(text)
 
 
 def parse_columns(
@@ -115,7 +127,7 @@ def parse_columns(
 def shared_value(
     what: str, values: NDArray[np.float64], lines: Sequence[int], advice: str
 ) -> float:
-    """The one positive value that every row must have."""
+    """The one positive value, such as a range, that all rows must have in common."""
     if (differs := values != values[0]).any():
         row = int(differs.argmax())
         raise LineError(
@@ -129,6 +141,7 @@ def shared_value(
 
 
 def _parse_plain(columns: Collection[Sequence[str]]) -> NDArray[np.float64] | None:
+    """The fast way, for cells that Python itself reads as numbers. Otherwise None."""
     if any("_" in "".join(cells) for cells in columns):  # Python would read 1_0 as ten
         return None
     try:
@@ -148,16 +161,17 @@ def _plain(cell: str) -> str:
 
 
 def _tidy_column(name: str, cells: Sequence[str]) -> Sequence[str]:
+    """The cells in plain characters, and with any angles turned into decimal degrees."""
     if not re.search(r"[^0-9.,e+-]|[0-9]-", "".join(cells)):
         return cells
     texts = list(map(_plain, cells))
-    if name not in angles.HEMISPHERES:
+    if name not in _HEMISPHERES:
         return texts
     comma = "," in "".join(texts)
     for row, text in enumerate(texts):
         is_plain = any(form.fullmatch(text) for form in _FORMS.values())
-        if not is_plain and (angle := angles.degrees(text, name)) is not None:
-            # Scientific notation, so that its mark cannot be taken for a thousands separator.
+        if not is_plain and (angle := _degrees(text, name)) is not None:
+            # In scientific notation, the decimal mark cannot be taken for a thousands separator.
             texts[row] = f"{angle:.17e}".replace(".", "," if comma else ".")
     return texts
 
@@ -165,7 +179,7 @@ def _tidy_column(name: str, cells: Sequence[str]) -> Sequence[str]:
 def _decimal_mark(
     texts: Mapping[str, Sequence[str]], lines: Sequence[int], semicolons: bool
 ) -> str:
-    """The mark that the cells prove. One such as 1,234 proves nothing: it fits both."""
+    """The decimal mark that the cells show. 1,5 shows it, but 1,234 could have either."""
     proven: dict[str, tuple[int, str]] = {}
     doubtful: dict[str, tuple[int, str]] = {}
     grouped = whole = False
@@ -194,10 +208,10 @@ def _decimal_mark(
         mark = next(iter(proven))
         doubt = None if grouped else doubtful.get(_THOUSANDS[mark])
     elif semicolons and "," in doubtful:
-        # Spreadsheets write semicolons because the comma is their decimal mark...
+        # Spreadsheets write semicolons where the comma is their decimal mark.
         mark, doubt = "comma", doubtful.get(".")
     else:
-        # ...so there, 1.250 beside 750 may well be a whole number.
+        # Between semicolons, 1.250 beside 750 may therefore be a whole number.
         mark, doubt = (
             "point",
             doubtful.get(",") or (semicolons and whole and doubtful.get(".")) or None,
@@ -221,3 +235,27 @@ def _no_number(line: int, name: str, cell: str, kind: str) -> LineError:
     if lacks_number(cell):
         return GapError(line, name, cell)
     return LineError(line, f"{name} is {shown(cell)}, not a {kind}")
+
+
+def _is_angle(text: str) -> bool:
+    """Whether the text can only be an angle. S1, for example, could also be an id."""
+    return (
+        len(text) <= _LONGEST_ANGLE
+        and _UNMISTAKABLE.search(text) is not None
+        and any(_degrees(text, axis) is not None for axis in _HEMISPHERES)
+    )
+
+
+def _degrees(text: str, axis: str) -> float | None:
+    match = _ANGLE.fullmatch(text) if len(text) <= _LONGEST_ANGLE else None
+    if match is None or text.endswith(("-", ":")):
+        return None
+    parts = [part for part in match.group(2, 3, 5) if part]
+    whole, *rest = (float(part.replace(",", ".")) for part in parts)
+    minutes, seconds = [*rest, 0, 0][:2]
+    sign = match[1] + match[6].upper()
+    if len(sign) > 1 or sign not in f"+-{_HEMISPHERES[axis]}" or max(minutes, seconds) >= 60:
+        return None
+    if not all(map(str.isdecimal, parts[:-1])):
+        return None
+    return (whole + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", "S", "W") else 1)

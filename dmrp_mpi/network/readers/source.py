@@ -1,4 +1,4 @@
-"""A file's content, as bytes, text or lines."""
+"""A file's content as bytes, as text and as lines. Each is made only if a reader asks for it."""
 
 import codecs
 import re
@@ -6,8 +6,9 @@ from functools import cached_property
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.readers.sites import LineError
-from dmrp_mpi.network.readers.unpacking import ZIP, unpacked
+from dmrp_mpi.network.readers.faults import LineError
+from dmrp_mpi.network.readers.formats import FORMATS, UNREAD_BINARY
+from dmrp_mpi.network.readers.unpacking import unpacked
 
 _PROBE = 4096
 _LONGEST_LINE = 10_000_000
@@ -19,13 +20,6 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_SIGNATURES = {
-    ZIP: "a spreadsheet",
-    b"\xd0\xcf\x11\xe0": "an old or locked spreadsheet: save the table as .xlsx or CSV",
-    b"BZh91AY": "compressed with bzip2: unpack it first",
-    b"\xfd7zXZ": "compressed with xz: unpack it first",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd: unpack it first",
-}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w.-]+)""", re.IGNORECASE)
 _NO_ROW = re.compile(r"\n(?=[,;\t]*\n|#|//|%)")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -35,16 +29,17 @@ _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 class Source:
-    def __init__(self, content: bytes, encoding: str | None = None) -> None:
+    def __init__(self, content: bytes, encoding: str | None = None, skip_rows: int = 0) -> None:
         self.content = unpacked(content)
         self.encoding_is_guessed = False
-        self._encoding = encoding
+        self._encoding, self.skip_rows = encoding, skip_rows
 
     @cached_property
     def text(self) -> str:
-        """Decoded, and with one kind of line end."""
-        for signature, kind in _SIGNATURES.items():
-            if self.content.startswith(signature):
+        """Decoded, with one kind of line end. Skipped lines are left empty, to keep the numbers."""
+        readable = {marks.magic: f"in the format {name}" for name, marks in FORMATS.items()}
+        for magic, kind in (readable | UNREAD_BINARY).items():
+            if magic and self.content.startswith(magic):
                 raise InputError(f"the file is binary; it looks like it is {kind}")
         limits.check_lines(self.content.count(b"\n"))
         text, self.encoding_is_guessed = _text(self.content, self._encoding)
@@ -59,13 +54,18 @@ class Source:
                 text = text.replace(ending, "\n")
         if not text or text.isspace():
             raise InputError("the file is empty")
+        if self.skip_rows:
+            parts = text.split("\n", min(self.skip_rows, len(text)))
+            if len(parts) <= self.skip_rows or not parts[-1].strip():
+                raise InputError(f"--skip-rows {self.skip_rows} leaves nothing to read")
+            text = "\n" * self.skip_rows + parts[-1]
         return text
 
     @cached_property
     def lines(self) -> list[str]:
         count = self.text.count("\n") + (not self.text.endswith("\n"))
         limits.check_lines(count)
-        if count > limits.MAX_NODES:
+        if count > limits.MAX_NODES:  # Only titles, comments and empty rows may pass the limit.
             titles = sum(not re.search(r"\d", line) for line in self.text[:_PROBE].split("\n"))
             limits.check_lines(count, spare=titles + len(_NO_ROW.findall(self.text)))
         lines = self.text.split("\n")
@@ -76,6 +76,7 @@ class Source:
 
 
 def _text(content: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The decoded text, and whether its encoding had to be guessed."""
     marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
     encoding = next(marked, None) or encoding or _unmarked_utf16(content)
     if encoding is None and (declared := _DECLARED.match(content[:_PROBE])):
@@ -84,7 +85,7 @@ def _text(content: bytes, encoding: str | None) -> tuple[str, bool]:
         try:
             return content.decode(), False
         except UnicodeDecodeError:
-            # Byte by byte, as a UTF-8 file may have been edited in a Windows code page.
+            # Only the stray bytes are taken as Windows-1252, since the rest may well be UTF-8.
             return _STRAY_BYTE.sub(_windows_letter, content.decode(errors="surrogateescape")), True
     try:
         text = content.decode(encoding)

@@ -1,4 +1,4 @@
-"""From a path to bytes, also out of gzip and zip. Sizes are known before memory is spent."""
+"""From a path to bytes, also out of gzip and zip. Each size is checked before unpacking."""
 
 import io
 import os
@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
+from dmrp_mpi.network.readers.formats import ZIP
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
-ZIP = b"PK\x03\x04"
 _GZIP = b"\x1f\x8b"
 _CHUNK = 2**20
 _MOST_LAYERS = 3
@@ -53,7 +53,7 @@ def unpacked(content: bytes) -> bytes:
 
 @contextmanager
 def archive(content: bytes) -> Iterator["ZipFile"]:
-    """A zip within the limits. No file in it unpacks to more than the size that it declares."""
+    """Open a zip, once its files are known to be within the limits and as large as they claim."""
     import zipfile
 
     if content.count(b"PK\x01\x02") > limits.MAX_ARCHIVE_FILES:
@@ -61,13 +61,13 @@ def archive(content: bytes) -> Iterator["ZipFile"]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as files:
             limits.check_unpacked(sum(file.file_size for file in files.infolist()), len(content))
-            # Only these two methods are unpacked piece by piece.
+            # With any other method, zipfile unpacks a whole file at once, whatever its size.
             methods = {file.compress_type for file in files.infolist()}
             if methods - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
                 raise InputError("the zip is packed in an unusual way: unpack it first")
             for file in files.infolist():
                 with files.open(file) as stream:
-                    while stream.read(_CHUNK):  # Fails here if the size is a lie.
+                    while stream.read(_CHUNK):  # This fails if the declared size is false.
                         pass
             yield files
     except InputError:
@@ -81,6 +81,8 @@ def archive(content: bytes) -> Iterator["ZipFile"]:
 def _main_file(names: list[str]) -> str:
     if "content.xml" in names:
         raise InputError("it is an OpenDocument file: save the table as .xlsx or CSV")
+    if any(name.lower().endswith(".shp") for name in names):
+        raise InputError("it is a shapefile: convert it to GeoJSON, as with QGIS or ogr2ogr")
     files = [name for name in names if not name.endswith("/") and not name.startswith("__MACOSX")]
     maps = [name for name in files if name.lower().endswith(".kml")]
     found = ["doc.kml"] if "doc.kml" in maps else maps or files

@@ -7,18 +7,22 @@ import numpy as np
 from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.adjacency import Pairs, distinct_pairs
-from dmrp_mpi.network.readers.markup import leaves, parse, text_of
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import lines_called
 from dmrp_mpi.network.readers.numbers import rough_value
-from dmrp_mpi.network.readers.sites import Choices, Sites, counted_in
 from dmrp_mpi.network.readers.source import Source
-from dmrp_mpi.network.readers.tables.placing import place
+from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import Records, Row
+from dmrp_mpi.network.readers.xml_tree import leaves, parse, text_of
 from dmrp_mpi.network.vocabulary import MIN_PDR
 
 _AXES = {axis: axis for axis in "xyz"}
+# These media lose messages only by their success ratios. Others, such as LogisticLoss, always do.
+_PLAIN_MEDIA = ("", "UDGM", "UDGMConstantLoss", "DirectedGraphMedium")
+_RATIOS = ("success_ratio_tx", "success_ratio_rx", "edge/dest/ratio")
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     root = parse(source.text)
     # Plugins also have <mote> elements. Newer files put each mote inside its type.
     rows = [
@@ -28,19 +32,31 @@ def read(source: Source, choices: Choices) -> Sites:
     ]
     if not rows:
         raise InputError("the Cooja simulation has no motes")
-    with counted_in("mote"):
-        sites = place(Records(rows, _AXES), choices)
-    sites.may_be_degrees = False
-    sites.notes.insert(0, "a Cooja simulation")
-    if not choices.three_d and len({rough_value(row["z"]) for row in rows}) > 1:
-        sites.warnings.append("Cooja counts z in distances: give --3d to do the same")
+    with lines_called("mote"):
+        deployment = read_positions(Records(rows, _AXES), options)
+    deployment.may_be_degrees = False
+    deployment.notes.insert(0, "a Cooja simulation")
+    if not options.three_d and len({rough_value(row["z"]) for row in rows}) > 1:
+        deployment.warnings.append("Cooja counts z in distances: give --3d to do the same")
     medium = root.find("simulation/radiomedium")
     if medium is not None and medium.find("edge") is not None:
-        sites.pairs = _edges(medium, sites.names())
-        sites.notes.append(f"its edges are the links that reach {MIN_PDR} both ways")
-    elif medium is not None and not choices.has_range:
-        _take_range(medium, sites)
-    return sites
+        deployment.pairs = _edges(medium, deployment.names())
+        deployment.notes.append(f"its edges are the links that reach {MIN_PDR} both ways")
+    elif (
+        medium is not None
+        and not options.has_range
+        and (stated := text_of(medium, "transmitting_range"))
+    ):
+        deployment.range = values.positive_number(
+            "transmitting_range", rough_value(stated) or stated
+        )
+        deployment.notes.append("the range is its transmitting range")
+    if medium is not None and _is_lossy(medium):
+        deployment.warnings.append(
+            "its radio medium loses messages, and that loss is not read: "
+            "--loss and --edge-loss set one, and --links one for each link"
+        )
+    return deployment
 
 
 def _mote(mote: Element, kind: Element) -> Row:
@@ -55,13 +71,10 @@ def _mote(mote: Element, kind: Element) -> Row:
     return row | {"type": text_of(mote, "motetype_identifier") or text_of(kind, "description")}
 
 
-def _take_range(medium: Element, sites: Sites) -> None:
-    if stated := text_of(medium, "transmitting_range"):
-        sites.range = values.positive_number("transmitting_range", rough_value(stated) or stated)
-        sites.notes.append("the range is its transmitting range")
-    ratios = {rough_value(text_of(medium, f"success_ratio_{side}")) for side in ("tx", "rx")}
-    if ratios - {None, 1}:
-        sites.warnings.append("its success ratios are not used: --loss and --edge-loss set them")
+def _is_lossy(medium: Element) -> bool:
+    kind = (medium.text or "").strip().rpartition(".")[2]
+    ratios = [rough_value(each.text or "") for path in _RATIOS for each in medium.findall(path)]
+    return kind not in _PLAIN_MEDIA or any(ratio not in (None, 1) for ratio in ratios)
 
 
 def _edges(medium: Element, ids: list[str]) -> Pairs:

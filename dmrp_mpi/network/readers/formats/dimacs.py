@@ -7,18 +7,19 @@ from array import array
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
 from dmrp_mpi.network.readers.counts import Counts, whole
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import LineError, shown
 from dmrp_mpi.network.readers.formats.edges import from_ends
-from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, shown
 from dmrp_mpi.network.readers.source import Source
 
-# PACE leaves the letter out, and then nothing may follow the two nodes.
+# Files of the PACE challenge leave out the letter. Their lines hold only the two nodes.
 _EDGE = re.compile(
     r"\s*+([ea]\s++)?(?P<start>[0-9]{1,9}+)\s++(?P<end>[0-9]{1,9}+)(?(1)(?:\s.*)?|\s*+)"
 )
 _UNUSED = ("n", "v", "d", "x", "f")  # weights and other facts of the nodes
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     counts = None
     ends: list[str] = []
     lines = array("l")
@@ -42,15 +43,15 @@ def read(source: Source, choices: Choices) -> Sites:
             lines[ends.index(last) // 2], f"there is no node {last} among {counts.nodes}"
         )
     if counts.edges == 2 * len(lines) and len(named) == counts.nodes:
-        # Some of the benchmarks count each edge twice. So would a file that was cut in half.
-        sites = from_ends(ends[::2], ends[1::2], lines, counts._replace(edges=None))
-        sites.warnings.append(
+        # Some benchmarks count each edge twice. A file cut in half looks the same, so we warn.
+        deployment = from_ends(ends[::2], ends[1::2], lines, counts._replace(edges=None))
+        deployment.warnings.append(
             f"line {counts.line} counts twice the {len(lines):,} edges that follow"
         )
     else:
-        sites = from_ends(ends[::2], ends[1::2], lines, counts)
-    sites.notes.insert(0, "a DIMACS graph")
-    return sites
+        deployment = from_ends(ends[::2], ends[1::2], lines, counts)
+    deployment.notes.insert(0, "a DIMACS graph")
+    return deployment
 
 
 def _counts(cells: list[str], line: int) -> Counts:

@@ -9,12 +9,13 @@ import numpy as np
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
 from dmrp_mpi.network.adjacency import Pairs, distinct_pairs
-from dmrp_mpi.network.readers.counts import Counts, Outline
+from dmrp_mpi.network.readers.counts import Counts, LooseRows
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import LineError, shown
 from dmrp_mpi.network.readers.numbers import rough_value
-from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, shown
 from dmrp_mpi.network.readers.source import Source
 from dmrp_mpi.network.readers.tables import names
-from dmrp_mpi.network.readers.tables.ends import (
+from dmrp_mpi.network.readers.tables.edge_tables import (
     ENDS,
     describe_ends,
     end_columns,
@@ -29,53 +30,54 @@ _NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,8}+) )++")
 _Graph = tuple[list[str], Pairs]  # the ids, and each row's two nodes
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     lines = plain_rows(source)
-    outline = Outline(lines)
-    counts = outline.edge_counts(surely_edges=True)
+    loose = LooseRows(lines)
+    counts = loose.edge_counts(surely_edges=True)
     if counts:
-        lines = [""] * counts.line + lines[counts.line : outline.numbers[-1]]
-    return from_table(table_of_ends(lines, choices), choices, counts)
+        lines = [""] * counts.line + lines[counts.line : loose.numbers[-1]]
+    return from_table(table_of_ends(lines, options), options, counts)
 
 
-def from_table(table: Table, choices: Choices, counts: Counts | None = None) -> Sites:
-    if choices.columns.keys() - ENDS:
+def from_table(table: Table, options: ReadOptions, counts: Counts | None = None) -> Deployment:
+    if options.columns.keys() - ENDS:
         raise InputError("in a list of edges, --columns takes only source and target")
-    places = end_columns(table, choices)
-    cells, lines = table.cells(places, places)
-    starts, ends = (end_ids(role, cells[at], lines) for role, at in zip(ENDS, places, strict=True))
-    sites = from_ends(starts, ends, lines, counts)
-    sites.warnings += table.warnings
-    sites.notes[:0] = [f"edges {describe_ends(table, *places)}", *table.notes]
-    for place in sorted(set(range(table.width)) - set(places)):
-        if names.link_role(table.name(place)) == "probability":
-            sites.warnings.append(
-                f"every row is an edge, whatever {table.label(place)} says; "
+    table.refuse_matrix()
+    cols = end_columns(table, options)
+    cells, lines = table.cells(cols, cols)
+    starts, ends = (end_ids(role, cells[at], lines) for role, at in zip(ENDS, cols, strict=True))
+    deployment = from_ends(starts, ends, lines, counts)
+    deployment.warnings += table.warnings
+    deployment.notes[:0] = [f"edges {describe_ends(table, *cols)}", *table.notes]
+    for col in sorted(set(range(table.width)) - set(cols)):
+        if names.link_role(table.name(col)) == "probability":
+            deployment.warnings.append(
+                f"every row is an edge, whatever {table.label(col)} says; "
                 "to use it, give the file as --links too"
             )
     if table.width > 2:
-        sites.notes.append("weights and other columns are ignored")
-    return sites
+        deployment.notes.append("weights and other columns are ignored")
+    return deployment
 
 
 def from_ends(
     starts: list[str], ends: list[str], lines: Sequence[int], counts: Counts | None
-) -> Sites:
+) -> Deployment:
     """Nodes that are numbered come in the order of their numbers, and others as they appear."""
     ids, rows = _numbered(starts, ends, counts) or _named(starts, ends, lines)
     limits.check_nodes(len(ids))
     pairs = distinct_pairs(rows)
-    sites = Sites(None, range(len(ids)), ids, pairs=pairs)
+    deployment = Deployment(None, range(len(ids)), ids, pairs=pairs)
     if counts:
         _check_counts(counts, len(ids), len(rows), len(pairs))
-        sites.notes.append(f"line {counts.line} gives the counts")
+        deployment.notes.append(f"line {counts.line} gives the counts")
     if len(pairs) < len(rows):
-        sites.notes.append(f"{len(rows) - len(pairs):,} rows repeat an edge or are loops")
-    return sites
+        deployment.notes.append(f"{len(rows) - len(pairs):,} rows repeat an edge or are loops")
+    return deployment
 
 
 def _numbered(starts: list[str], ends: list[str], counts: Counts | None) -> _Graph | None:
-    """If all nodes are plain numbers. A count may promise some that no edge names."""
+    """The graph, if all its nodes are whole numbers. A count may add nodes that have no edge."""
     if not starts:
         raise InputError("it lists no edges")
     texts = [" ".join(side) + " " for side in (starts, ends)]
@@ -94,6 +96,7 @@ def _numbered(starts: list[str], ends: list[str], counts: Counts | None) -> _Gra
 
 
 def _named(starts: list[str], ends: list[str], lines: Sequence[int]) -> _Graph:
+    """The graph, with its nodes in order of appearance, or of value if all are numbers."""
     ids = list(dict.fromkeys(chain.from_iterable(zip(starts, ends, strict=True))))
     numbers = list(map(rough_value, ids))
     if None not in numbers:
@@ -115,4 +118,4 @@ def _check_counts(counts: Counts, nodes: int, rows: int, edges: int) -> None:
         cause = f"it counts {counts.nodes:,} nodes, but the edges name {nodes:,}"
     else:
         return
-    raise LineError(counts.line, f"{cause}: mend or remove the count")
+    raise LineError(counts.line, f"{cause}: is the file cut off, or the count wrong?")

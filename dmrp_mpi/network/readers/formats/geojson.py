@@ -5,22 +5,24 @@ from typing import Any
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.readers.documents import parse_json
-from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, counted_in, shown
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.doubts import degree_orders
+from dmrp_mpi.network.readers.faults import LineError, lines_called, shown
+from dmrp_mpi.network.readers.json_tables import parse_json
 from dmrp_mpi.network.readers.source import Source
-from dmrp_mpi.network.readers.tables.placing import place
 from dmrp_mpi.network.readers.tables.points import is_in_degrees
+from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import Records, Row, as_cell, flattened
 
 _KINDS = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint")
 _AXES = ("coordinate 1", "coordinate 2", "coordinate 3")
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     document = parse_json(source.text)
     if not is_geojson(document):
         raise InputError("it is JSON, but holds no GeoJSON features or points")
-    return of_document(document, choices)
+    return of_document(document, options)
 
 
 def is_geojson(document: Any) -> bool:
@@ -29,16 +31,16 @@ def is_geojson(document: Any) -> bool:
     return isinstance(first, dict) and first.get("type") in _KINDS and bool(parts & first.keys())
 
 
-def of_document(document: Any, choices: Choices) -> Sites:
+def of_document(document: Any, options: ReadOptions) -> Deployment:
     features = document if isinstance(document, list) else document.get("features", [document])
     if not isinstance(features, list) or not all(isinstance(each, dict) for each in features):
         raise InputError("the GeoJSON's features must be a list of objects")
-    # Ids that only count from 0, as GeoPandas writes them, give way to a name.
+    # GeoPandas numbers its features from 0. A name among the properties is then the better id.
     counted = all(str(each.get("id")) == str(at) for at, each in enumerate(features))
     rows: list[Row] = []
     numbers: list[int] = []
     shapes = copied = 0
-    with counted_in("feature"):
+    with lines_called("feature"):
         for number, feature in enumerate(features, 1):
             points = list(_points(feature.get("geometry", feature), number))
             shapes += not points
@@ -53,22 +55,24 @@ def of_document(document: Any, choices: Choices) -> Sites:
             raise InputError("the GeoJSON holds no points")
         system = _system(document)
         flat = not is_in_degrees(system) if system else _are_no_degrees(rows)
-        axes = ("x", "y", "z") if flat or choices.geographic else ("lon", "lat", "z")
+        axes = ("x", "y", "z") if flat or options.geographic else ("lon", "lat", "z")
         has_z = any(_AXES[2] in row for row in rows)
         roles = dict(zip(axes[: 2 + has_z], _AXES, strict=False))
-        sites = place(Records(rows, roles, typed=True, lines=numbers), choices)
-    sites.notes.insert(0, "GeoJSON points")
-    if flat and not sites.geographic:
-        sites.warnings.append(
-            f"{f'the system is {shown(system)}' if system else 'the coordinates are no degrees'}, "
-            "so they are taken as plain x and y"
-        )
-    sites.leave_out_shapes(shapes)
-    return sites
+        deployment = read_positions(Records(rows, roles, typed=True, lines=numbers), options)
+    deployment.notes.insert(0, "GeoJSON points")
+    if flat and not deployment.geographic:
+        cause = f"the system is {shown(system)}" if system else "the coordinates are no degrees"
+        # GeoJSON fixes the order, so the usual hint, which offers both, would mislead.
+        deployment.may_be_degrees = False
+        fits = "lonlat" in degree_orders(deployment.placed())
+        hint = "; if they are degrees, give --geographic lonlat" * fits
+        deployment.warnings.append(f"{cause}, so they are taken as plain x and y{hint}")
+    deployment.leave_out_shapes(shapes)
+    return deployment
 
 
 def _points(geometry: Any, number: int) -> Iterator[list[Any]]:
-    """A feature with no geometry gives an empty point, and a line or an area none."""
+    """A geometry's points. A missing geometry gives one empty point, and a line or area none."""
     kind = geometry.get("type") if isinstance(geometry, dict) else None
     if kind in (None, "Feature"):
         yield []
@@ -86,14 +90,14 @@ def _points(geometry: Any, number: int) -> Iterator[list[Any]]:
 
 
 def _system(document: Any) -> str:
-    """Older files name their coordinate system."""
+    """The coordinate system, which older files name, or ""."""
     stated = document.get("crs") if isinstance(document, dict) else None
     facts = flattened(stated) if isinstance(stated, dict) else {}
     return as_cell(facts.get("properties.name") or facts.get("properties.code"))
 
 
 def _are_no_degrees(rows: list[Row]) -> bool:
-    """Whether many points are off the globe in either order. A few would be slips."""
+    """Whether over a quarter of the points are off the globe. Fewer would be typing errors."""
     points = ([row.get(axis, "") for axis in _AXES[:2]] for row in rows)
     sizes = [sorted(map(abs, p)) for p in points if all(isinstance(n, int | float) for n in p)]
     return 4 * sum(small > 90 or large > 360 for small, large in sizes) > len(sizes)

@@ -5,8 +5,9 @@ import re
 import networkx as nx
 
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.readers.graph_sites import of_networkx
-from dmrp_mpi.network.readers.sites import Choices, Sites, library_faults
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import library_faults
+from dmrp_mpi.network.readers.graph_nodes import of_networkx
 from dmrp_mpi.network.readers.source import Source
 
 _GRAPH = re.compile(r"^[ \t]*+graph\s*+\[", re.MULTILINE)
@@ -15,7 +16,7 @@ _TOKEN = re.compile(r'"[^"]*+"|[^\s\[\]]++|(\[)|(\])')
 _BARE_EXPONENT = re.compile(r'("[^"]*+")|(?<![\w.])(\d++)(?=[eE][-+]?\d)')
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     text = source.text
     limits.check_items(sum(map(text.count, (" ", "\t", "\n", "[", '"'))) // 5)
     depth = 0
@@ -29,6 +30,6 @@ def read(source: Source, choices: Choices) -> Sites:
         graph = nx.parse_gml(text, label="id")
     labels = [str(row.get("label", "")).strip() for row in graph.nodes.values()]
     are_ids = all(labels) and len(set(labels)) == len(labels)
-    sites = of_networkx(graph, labels if are_ids else graph, choices)
-    sites.notes.insert(0, f"GML, with ids from {'label' if are_ids else 'id'!r}")
-    return sites
+    deployment = of_networkx(graph, labels if are_ids else graph, options)
+    deployment.notes.insert(0, f"GML, with ids from {'label' if are_ids else 'id'!r}")
+    return deployment

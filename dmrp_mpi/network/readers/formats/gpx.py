@@ -1,22 +1,37 @@
 """GPX: each waypoint is a node."""
 
+from xml.etree.ElementTree import Element
+
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.readers.markup import leaves, parse
-from dmrp_mpi.network.readers.sites import Choices, Sites, counted_in
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import lines_called
 from dmrp_mpi.network.readers.source import Source
-from dmrp_mpi.network.readers.tables.placing import place
+from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import Records
+from dmrp_mpi.network.readers.xml_tree import leaves, parse
 
 _AXES = {"lon": "lon", "lat": "lat", "z": "ele"}
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     root = parse(source.text)
-    rows = [dict(leaves(point)) | point.attrib for point in root.findall("wpt")]
+    rows = list(map(_waypoint, root.findall("wpt")))
     if not rows:
         raise InputError("the GPX file has no waypoints; the points of a track are no sensors")
-    with counted_in("waypoint"):
-        sites = place(Records(rows, _AXES), choices)
+    with lines_called("waypoint"):
+        deployment = read_positions(Records(rows, _AXES), options)
     has_tracks = root.find("trk") is not None or root.find("rte") is not None
-    sites.notes.insert(0, f"GPX waypoints{', without the tracks and routes' * has_tracks}")
-    return sites
+    deployment.notes.insert(0, f"GPX waypoints{', without the tracks and routes' * has_tracks}")
+    return deployment
+
+
+def _waypoint(point: Element) -> dict[str, str]:
+    """An extension may have a <name> of its own, which must not pass for the waypoint's."""
+    reserved = {"name", "ele", *(child.tag for child in point)}
+    row = {}
+    for child in point:
+        if len(child) == 0 and (text := (child.text or "").strip()):
+            row[child.tag] = text
+        for tag, text in leaves(child):
+            row[f"{child.tag}.{tag}" if tag in reserved else tag] = text
+    return row | point.attrib

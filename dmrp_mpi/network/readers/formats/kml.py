@@ -4,20 +4,21 @@ import re
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.readers.markup import parse, text_of
-from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, counted_in, shown
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import LineError, lines_called, shown
 from dmrp_mpi.network.readers.source import Source
-from dmrp_mpi.network.readers.tables.placing import place
+from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import Records
+from dmrp_mpi.network.readers.xml_tree import parse, text_of
 
 _SHAPES = {"LineString", "LinearRing", "Polygon", "Track", "Model"}
 _AXES = {"lon": "Point longitude", "lat": "Point latitude", "z": "Point altitude"}
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     marks = list(parse(source.text).iter("Placemark"))
     rows, numbers, shapes, copied = [], [], 0, 0
-    with counted_in("placemark"):
+    with lines_called("placemark"):
         for number, mark in enumerate(marks, 1):
             if mark.find(".//Placemark") is not None:
                 raise LineError(number, "it holds another placemark")
@@ -40,7 +41,7 @@ def read(source: Source, choices: Choices) -> Sites:
                 numbers.append(number)
         if not rows:
             raise InputError("the KML has no placemark with a point")
-        sites = place(Records(rows, _AXES, lines=numbers), choices)
-    sites.notes.insert(0, "KML placemarks")
-    sites.leave_out_shapes(shapes)
-    return sites
+        deployment = read_positions(Records(rows, _AXES, lines=numbers), options)
+    deployment.notes.insert(0, "KML placemarks")
+    deployment.leave_out_shapes(shapes)
+    return deployment

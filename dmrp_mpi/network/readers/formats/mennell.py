@@ -5,14 +5,15 @@ import re
 import numpy as np
 
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import LineError
 from dmrp_mpi.network.readers.numbers import parse_columns, shared_value
-from dmrp_mpi.network.readers.sites import Choices, LineError, Sites
 from dmrp_mpi.network.readers.source import Source
 
 _DEPOT = re.compile(r"//\s*depot\s*(?::|=|is\b:?(?=\s*[-+.0-9]))(.*)", re.IGNORECASE)
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     depots: list[tuple[int, str]] = []
     numbers: list[int] = []
     columns: dict[str, list[str]] = {"x": [], "y": [], "z": [], "the radius": []}
@@ -35,20 +36,22 @@ def read(source: Source, choices: Choices) -> Sites:
         raise InputError("there is no '//Depot: x, y, z' line at its end: is the file cut off?")
     if not numbers:
         raise InputError("the file has a depot but no rows of sensors")
-    if not choices.three_d:
+    if not options.three_d:
         del columns["z"]
-    values, notes = parse_columns(columns, numbers, decimal=choices.decimal)
-    places = np.vstack([_depot(depots, choices.three_d), values[:, :-1]])
+    values, notes = parse_columns(columns, numbers, decimal=options.decimal)
+    places = np.vstack([_depot(depots, options.three_d), values[:, :-1]])
     notes.append("Mennell's format: the depot is node 0")
-    sites = Sites(places[:, :2], [depots[0][0], *numbers], notes=notes)
-    if choices.three_d:
-        sites.heights = places[:, 2]
+    deployment = Deployment(places[:, :2], [depots[0][0], *numbers], notes=notes)
+    if options.three_d:
+        deployment.heights = places[:, 2]
     else:
         notes.append("z is ignored without --3d")
-    if not choices.has_range:
-        sites.range = 2 * shared_value("radius", values[:, -1], numbers, "; --range overrides them")
+    if not options.has_range:
+        deployment.range = 2 * shared_value(
+            "radius", values[:, -1], numbers, "; --range overrides them"
+        )
         notes.append("the range is twice the radius")
-    return sites
+    return deployment
 
 
 def _depot(depots: list[tuple[int, str]], with_z: bool) -> list[float]:

@@ -4,17 +4,18 @@ import re
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.readers.counts import whole
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import LineError, shown
 from dmrp_mpi.network.readers.numbers import is_number
-from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, shown
 from dmrp_mpi.network.readers.source import Source
-from dmrp_mpi.network.readers.tables.placing import place
+from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import Records, Row
 
 _PLACING = re.compile(r"(?:^|;)\s*+\$([^;\"]{1,99}?)\s+set\s+([XYZ])_(?!\S)([^;]*)")
 _NODE = re.compile(r"(\w*?)(?:\((\w+)\)|([0-9]*))")
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     nodes: dict[str, Row] = {}
     lines: dict[str, int] = {}
     for number, line in enumerate(source.lines, 1):
@@ -27,19 +28,20 @@ def read(source: Source, choices: Choices) -> Sites:
             nodes.setdefault(node, {"z": "0"})[axis.lower()] = value
     if not nodes:
         raise InputError("there is no line such as '$node_(0) set X_ 12.5'")
-    # node_(3) is 3, unless there is also, say, a sink_(3).
+    # The id of node_(3) is 3, unless there are also nodes of another name, such as sink_(3).
     parts = {node: match for node in nodes if (match := _NODE.fullmatch(node))}
     ids = {node: match[2] or match[3] for node, match in parts.items()}
     order = list(nodes)
-    if len({match[1] for match in parts.values()}) == 1 and len(set(ids.values()) - {""}) == len(
-        ids
-    ):
+    kinds = {match[1] for match in parts.values()}
+    if len(kinds) == 1 and len(set(ids.values()) - {""}) == len(ids):
         order.sort(key=lambda node: whole(ids[node]) or 0)
     else:
         ids = dict(zip(nodes, nodes, strict=True))
     rows = [nodes[node] | {"id": ids[node]} for node in order]
     roles = {role: role for role in ("id", "x", "y", "z")}
-    sites = place(Records(rows, roles, lines=[lines[node] for node in order]), choices)
-    sites.may_be_degrees = False
-    sites.notes.insert(0, "an ns-2 scene: the nodes stay at their starting positions")
-    return sites
+    deployment = read_positions(
+        Records(rows, roles, lines=[lines[node] for node in order]), options
+    )
+    deployment.may_be_degrees = False
+    deployment.notes.insert(0, "an ns-2 scene: the nodes stay at their starting positions")
+    return deployment

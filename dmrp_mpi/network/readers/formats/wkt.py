@@ -3,9 +3,10 @@
 import re
 
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.readers.sites import Choices, LineError, Sites, counted_in, shown
+from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
+from dmrp_mpi.network.readers.faults import LineError, lines_called, shown
 from dmrp_mpi.network.readers.source import Source
-from dmrp_mpi.network.readers.tables.placing import place
+from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import Records
 
 _PIECE = re.compile(
@@ -19,7 +20,7 @@ _PIECE = re.compile(
 )
 
 
-def read(source: Source, choices: Choices) -> Sites:
+def read(source: Source, options: ReadOptions) -> Deployment:
     text = source.text
     limits.check_items(text.count(",") + text.count("(") + text.count("#"))
     cells, system, depth, shapes = [], "", 0, 0
@@ -38,7 +39,7 @@ def read(source: Source, choices: Choices) -> Sites:
         limits.check_nodes(len(cells))
     if depth:
         raise LineError(0, "a bracket is never closed: is the file cut off?")
-    with counted_in("point"):
-        sites = place(Records(cells), choices)
-    sites.leave_out_shapes(shapes)
-    return sites
+    with lines_called("point"):
+        deployment = read_positions(Records(cells), options)
+    deployment.leave_out_shapes(shapes)
+    return deployment

@@ -1,42 +1,57 @@
 """Tables in text: CSV, TSV or columns parted by spaces."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import islice
+from itertools import compress, islice
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.readers.numbers import is_gap, is_number
-from dmrp_mpi.network.readers.sites import Choices, LineError, shown
-from dmrp_mpi.network.readers.tables.layout import Layout, with_header, without_header
-from dmrp_mpi.network.readers.tables.point_layout import with_points
-from dmrp_mpi.network.readers.tables.points import split_point
+from dmrp_mpi.network.readers.deployment import ReadOptions
+from dmrp_mpi.network.readers.faults import LineError, shown
+from dmrp_mpi.network.readers.numbers import is_gap, is_number, lacks_number
+from dmrp_mpi.network.readers.tables.layout import (
+    TableLayout,
+    count_numbers,
+    with_header,
+    without_header,
+)
+from dmrp_mpi.network.readers.tables.points import BRACKETED, split_point
 from dmrp_mpi.network.readers.tables.rows import (
+    SEPARATORS,
+    Line,
     is_blank,
     is_comment,
     plain_columns,
     records,
     split,
     top_lines,
+    uncommented,
 )
-from dmrp_mpi.network.readers.tables.table import ROWS_SAMPLED, Cells, CutOffError, Table
+from dmrp_mpi.network.readers.tables.table import (
+    Cells,
+    CutOffError,
+    Table,
+    rows_sampled,
+)
 
 _SUMMARY = re.compile(
     r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|median|count|min|max", re.IGNORECASE
 )
+_ROWS_FOR_POINTS = 30
 
 
-def table_of_places(lines: list[str], choices: Choices) -> "TextTable":
+def table_of_places(lines: list[str], options: ReadOptions) -> "TextTable":
     top = top_lines(lines)
-    layout = with_header(top, choices)
-    apart = {choices.columns.get(role) for role in ("x", "y", "lat", "lon")} - {None}
-    if layout is None and len(apart) < 2 and (found := with_points(lines, top)):
+    layout = with_header(top, options)
+    apart = {options.columns.get(role) for role in ("x", "y", "lat", "lon")} - {None}
+    if layout is None and len(apart) < 2 and (found := _with_points(lines, top)):
         lines, layout = found
-    return TextTable(lines, layout or without_header(top, lines, choices))
+    return TextTable(lines, layout or without_header(top, lines, options))
 
 
 class TextTable(Table):
-    def __init__(self, lines: list[str], layout: Layout) -> None:
+    def __init__(self, lines: list[str], layout: TableLayout) -> None:
         limits.check_columns(layout.width)
         self._lines, self._start, self._separator = lines, layout.start, layout.separator
         super().__init__(
@@ -58,16 +73,16 @@ class TextTable(Table):
                 break
 
     def cells(
-        self, places: Collection[int], keys: Collection[int], *, ragged: bool = False
+        self, cols: Collection[int], keys: Collection[int], *, ragged: bool = False
     ) -> tuple[Cells, Sequence[int]]:
         self._check_nothing_above(keys)
         rows = self._lines[self._start :]
         while rows and not rows[-1]:
             rows.pop()
         numbers: Sequence[int] = range(self.first_line, self.first_line + len(rows))
-        cells = plain_columns(rows, self._separator, self.width, places) if self.sample else None
+        cells = plain_columns(rows, self._separator, self.width, cols) if self.sample else None
         if cells is None:
-            cells, numbers = self._row_by_row(list(places), keys, ragged)
+            cells, numbers = self._row_by_row(list(cols), keys, ragged)
         if any(self._has_numbers(row, keys) for row in self.sample[:5]):
             self._check_last_row(numbers)
         return cells, numbers
@@ -80,11 +95,12 @@ class TextTable(Table):
             and not is_comment(line)
             and not (len(cells) < width and line.lstrip().startswith("#"))
         )
-        return list(islice(rows, min(ROWS_SAMPLED, 200 * ROWS_SAMPLED // width)))
+        return list(islice(rows, rows_sampled(width)))
 
     def _row_by_row(
-        self, places: list[int], keys: Collection[int], ragged: bool
+        self, cols: list[int], keys: Collection[int], ragged: bool
     ) -> tuple[Cells, list[int]]:
+        """The slow way to split the rows, which copes with comments, quotes and short rows."""
         width, last_key = self.width, max(keys)
         hash_ids = bool(self.sample) and all(row[0].startswith("#") for row in self.sample)
         picked: list[str] = []
@@ -110,7 +126,7 @@ class TextTable(Table):
                 if last_key < len(cells) < width:
                     short.setdefault(len(cells), []).append(number)
                 cells += [""] * (width - len(cells))
-            picked += map(cells.__getitem__, places)
+            picked += map(cells.__getitem__, cols)
             numbers.append(number)
         if not numbers:
             raise InputError("the table has a header but no rows")
@@ -120,12 +136,12 @@ class TextTable(Table):
                 f"rows that are commented out are left out: {len(left_out)}, "
                 f"from line {left_out[0]}"
             )
-        return {place: picked[at :: len(places)] for at, place in enumerate(places)}, numbers
+        return {col: picked[at :: len(cols)] for at, col in enumerate(cols)}, numbers
 
     @staticmethod
     def _has_numbers(cells: Sequence[str], keys: Collection[int]) -> bool:
         holds = is_number if len(keys) > 1 else split_point
-        return len(cells) > max(keys) and all(holds(cells[place]) for place in keys)
+        return len(cells) > max(keys) and all(holds(cells[col]) for col in keys)
 
     def _is_remark(self, number: int, cells: list[str], keys: Collection[int]) -> bool:
         """Whether a line that starts with # and no space is a comment, and not, say, #N/A."""
@@ -152,7 +168,7 @@ class TextTable(Table):
         )
 
     def _check_short_rows(self, short: dict[int, list[int]]) -> None:
-        """Several rows may leave out remarks at their end. Other short rows lost something."""
+        """Refuse a cut-off row. Several short rows are allowed if they only lack remarks."""
         for length, numbers in short.items():
             lacks_numbers = any(is_number(cell) for row in self.sample for cell in row[length:])
             lacks_content = any(any(row[length:]) for row in [self.header or [], *self.sample])
@@ -167,16 +183,20 @@ class TextTable(Table):
             raise LineError(first, "a quote is not closed, and takes in the rows below it")
 
     def _check_nothing_above(self, keys: Collection[int]) -> None:
+        """Refuse a row of data above the header, since it would silently be lost."""
         for number, line in enumerate(self._lines[: max(self.header_line - 1, 0)], 1):
             cells = split(line, self._separator)
             if len(cells) == self.width and not is_comment(line) and self._has_numbers(cells, keys):
                 raise LineError(
                     number,
                     f"this looks like a row, but the header is below it, on line "
-                    f"{self.header_line}: move it, or start it with '# '",
+                    f"{self.header_line}: move it, or give --skip-rows {self.header_line - 1} if "
+                    "nothing above the header is a node",
                 )
 
     def _check_last_row(self, numbers: Sequence[int]) -> None:
+        """Refuse a last row of totals, since it would pass for a node."""
+
         def summary(number: int) -> str | None:
             cells = split(self._lines[number - 1], self._separator)
             word = next((cell for cell in cells if cell and not is_number(cell)), "")
@@ -187,3 +207,50 @@ class TextTable(Table):
                 numbers[-1],
                 f"the row {shown(word)} looks like a summary, not a node: remove or rename it",
             )
+
+
+def _with_points(lines: list[str], top: list[Line]) -> tuple[list[str], TableLayout] | None:
+    """For a table with points in one column: its lines with the points quoted, and its layout."""
+    rows = uncommented(top)[:_ROWS_FOR_POINTS]
+    bare = sum('"' not in line and BRACKETED.search(line) is not None for _, line in rows)
+    if 2 * bare >= len(rows) > 0:
+        lines = [line if '"' in line else BRACKETED.sub(r'"\g<0>"', line) for line in lines]
+        rows = uncommented(top_lines(lines))[:_ROWS_FOR_POINTS]
+    found = [layout for separator in SEPARATORS if (layout := _point_layout(rows, separator))]
+    return (lines, max(found, key=_merit)) if found else None
+
+
+def _is_name(cell: str) -> bool:
+    return lacks_number(cell) or (cell[0].isalpha() and "(" not in cell and not split_point(cell))
+
+
+def _merit(layout: TableLayout) -> tuple[bool, int]:
+    """Of several layouts, prefer one with a header, and then the widest."""
+    return len(layout.header or ()) > 1, layout.width
+
+
+def _point_layout(rows: list[Line], separator: str) -> TableLayout | None:
+    table = [(number, split(line, separator)) for number, line in rows]
+    shapes = [
+        (len(cells), next((at for at, cell in enumerate(cells) if split_point(cell)), None))
+        for _, cells in table
+    ]
+    counts = Counter(shape for shape in shapes if shape[1] is not None)
+    if 3 * counts.total() < len(rows) or not counts:
+        return None
+    (width, col), _ = counts.most_common(1)[0]
+    assert col is not None
+    first = shapes.index((width, col))
+    start, cells = table[first]
+    is_marked = BRACKETED.search(cells[col]) is not None
+    for number, above in table[:first]:
+        over_values = compress(above[col:], cells[col:])
+        if len(above) == width and all(over_values) and _is_name(above[col]):
+            # A bare pair alone in its rows is just two columns.
+            is_pair = is_marked or width > 1 or '"' in rows[first][1]
+            return TableLayout(separator, width, number, above, number) if is_pair else None
+    if is_marked and count_numbers(cells) < 2:
+        return TableLayout(
+            separator, width, table[0][0] - 1 if shapes[0][0] == width else start - 1
+        )
+    return None

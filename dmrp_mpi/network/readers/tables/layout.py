@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.readers.deployment import ReadOptions
+from dmrp_mpi.network.readers.faults import LineError, shown
 from dmrp_mpi.network.readers.numbers import is_gap, is_number, lacks_number
-from dmrp_mpi.network.readers.sites import Choices, LineError, shown
 from dmrp_mpi.network.readers.tables import headers, names
 from dmrp_mpi.network.readers.tables.rows import (
     SEPARATORS,
@@ -23,7 +24,7 @@ _ROWS_SAMPLED = 50
 
 
 @dataclass
-class Layout:
+class TableLayout:
     separator: str
     width: int
     start: int  # how many lines come before the first row
@@ -39,12 +40,15 @@ def count_numbers(cells: list[str]) -> int:
     return sum(map(is_number, cells))
 
 
-def with_header(top: list[Line], choices: Choices) -> Layout | None:
-    """The header is the line with the coordinates' names that most rows below it fit."""
-    named = [name.casefold() for name in choices.columns.values() if name and not name.isdecimal()]
-    best: tuple[float, Layout] | None = None
-    for place, (number, line) in enumerate(top[:_LINES_SEARCHED]):
-        if found := list(_readings(number, line, top[place + 1 :], named)):
+def with_header(top: list[Line], options: ReadOptions) -> TableLayout | None:
+    """The layout of a table whose header names the coordinates, or None.
+
+    Of the lines that hold such names, the header is the one that most rows below it fit.
+    """
+    named = [name.casefold() for name in options.columns.values() if name and not name.isdecimal()]
+    best: tuple[float, TableLayout] | None = None
+    for at, (number, line) in enumerate(top[:_LINES_SEARCHED]):
+        if found := list(_readings(number, line, top[at + 1 :], named)):
             fit, layout = max(found, key=lambda option: option[0])
             beats_earlier = (
                 best is None or (fit >= best[0] and not is_comment(line)) or fit > best[0]
@@ -59,19 +63,19 @@ def with_header(top: list[Line], choices: Choices) -> Layout | None:
     _take_units(layout, uncommented(row for row in top if row[0] > layout.start))
     rows = [split(line, layout.separator) for n, line in uncommented(top) if n > layout.start]
     if rows and layout.header and layout.by_words:
-        _fit_words(layout, layout.header, rows, choices)
+        _fit_words(layout, layout.header, rows, options)
     _add_index_column(layout, rows)
     return layout
 
 
 def _readings(
     number: int, line: str, after: list[Line], named: list[str]
-) -> Iterator[tuple[float, Layout]]:
+) -> Iterator[tuple[float, TableLayout]]:
     """Each way to split the line into the coordinates' names, and how well the rows fit it."""
     found = [
-        Layout(separator, len(header), number, header, number, by_words=separator == SPACES)
+        TableLayout(separator, len(header), number, header, number, by_words=separator == SPACES)
         for separator in SEPARATORS
-        # Where the rows fit several alike, the one with its words joined comes first.
+        # The fewest names come first, so that joined words win if the rows fit several ways alike.
         for header in sorted(headers.spellings(line, separator), key=len)
         if _names_coordinates(header, named)
     ]
@@ -84,7 +88,8 @@ def _readings(
         yield fit, layout
     if best > len(below):
         return
-    # The rows may be split otherwise than the header. A comment must hold nothing but names.
+    # The rows may have another separator than the header. A comment is then only taken for the
+    # header if all its words are known names.
     for layout in found:
         known = (names.role_of(n) or names.id_rank(n) is not None for n in layout.header or ())
         if all(known) or not is_comment(line):
@@ -108,8 +113,8 @@ def _names_coordinates(header: list[str], named: list[str]) -> bool:
     return names.names_coordinates(names.roles_of(header))
 
 
-def _fit(layout: Layout, below: list[Line]) -> float:
-    """A row scores 2 if it is as wide as the header and has numbers under the coordinates."""
+def _fit(layout: TableLayout, below: list[Line]) -> float:
+    """How well the rows fit: 2 for each that has the header's width and numbers under x and y."""
     header, separator = layout.header or [], layout.separator
     axes = [at for at, role in enumerate(names.roles_of(header)) if role in names.AXES]
     total = 0.0
@@ -128,9 +133,12 @@ def _fit(layout: Layout, below: list[Line]) -> float:
     return total
 
 
-def _fit_words(layout: Layout, header: list[str], rows: list[list[str]], choices: Choices) -> None:
+def _fit_words(
+    layout: TableLayout, header: list[str], rows: list[list[str]], options: ReadOptions
+) -> None:
+    """Match a header that was split at spaces to the number of cells that the rows have."""
     if max(map(len, rows)) < len(header):
-        named = [choices.columns.get(role, "").casefold() for role in names.AXES]
+        named = [options.columns.get(role, "").casefold() for role in names.AXES]
         layout.header, doubt = headers.regrouped(header, rows, named)
         layout.doubt = None if any(map(str.isdecimal, named)) else doubt
         layout.is_guessed = True
@@ -139,7 +147,8 @@ def _fit_words(layout: Layout, header: list[str], rows: list[list[str]], choices
     layout.width = len(layout.header)
 
 
-def _take_units(layout: Layout, below: list[Line]) -> None:
+def _take_units(layout: TableLayout, below: list[Line]) -> None:
+    """Skip a row of units or dashes below the header, and keep the units."""
     if below:
         cells = split(below[0][1], layout.separator)
         only_dashes = set(cells) <= {"", "-", "[-]", "(-)"}
@@ -148,7 +157,7 @@ def _take_units(layout: Layout, below: list[Line]) -> None:
             layout.units = cells if len(cells) == layout.width else []
 
 
-def _add_index_column(layout: Layout, rows: list[list[str]]) -> None:
+def _add_index_column(layout: TableLayout, rows: list[list[str]]) -> None:
     """R and pandas print row labels with no name above them, so the header is one short."""
     if layout.header and len(rows) > 1 and all(len(row) == layout.width + 1 for row in rows):
         first = [row[0] for row in rows]
@@ -159,7 +168,7 @@ def _add_index_column(layout: Layout, rows: list[list[str]]) -> None:
             layout.width += 1
 
 
-def without_header(top: list[Line], lines: list[str], choices: Choices) -> Layout:
+def without_header(top: list[Line], lines: list[str], options: ReadOptions) -> TableLayout:
     """A table whose header, if it has one, does not name the coordinates."""
     rows = uncommented(top)
     separator = max(SEPARATORS, key=lambda trial: _numeric_share(rows, trial))
@@ -177,7 +186,7 @@ def without_header(top: list[Line], lines: list[str], choices: Choices) -> Layou
         )
     width = Counter(len(cells) for _, cells in numeric).most_common(1)[0][0]
     start, first_row = next(row for row in numeric if len(row[1]) >= width or is_number(row[1][0]))
-    layout = Layout(separator, width, start - 1)
+    layout = TableLayout(separator, width, start - 1)
     for number, cells in table:
         if number >= start:
             break
@@ -189,7 +198,7 @@ def without_header(top: list[Line], lines: list[str], choices: Choices) -> Layou
             is_number(cells[0]) or len(cells) == width or not is_number(first_row[0])
         )
         lost_all_numbers = may_be_header and _lacks_values(cells, first_row)
-        if lost_all_numbers and choices.skip_unplaced:
+        if lost_all_numbers and options.skip_unplaced:
             layout.start = number - 1
             break
         if lost_some_numbers or lost_all_numbers:
@@ -197,7 +206,7 @@ def without_header(top: list[Line], lines: list[str], choices: Choices) -> Layou
             raise LineError(
                 number,
                 f"{shown(lines[number - 1])} is a broken or cut-off row, or a title: "
-                f"mend it, or start it with '# '{skip}",
+                f"mend it, or give --skip-rows N to ignore the N lines above the table{skip}",
             )
         if may_be_header and not cells[0].startswith("#"):
             layout.header, layout.header_line = cells, number
@@ -213,10 +222,11 @@ def _lacks_values(cells: list[str], row: list[str]) -> bool:
 
 
 def _numeric_share(rows: list[Line], separator: str) -> float:
+    """How well a separator splits the rows into numbers. The best one scores highest."""
     score = 0.0
     for _, line in rows:
         cells = [cell for cell in split(line, separator) if cell]
-        # Split at commas, "1,5 300,5" would pass for three numbers, one of them 5 300.
+        # Split at commas, "1,5 300,5" would pass for 1, 5300 and 5, so spaces do not count there.
         count = count_numbers([cell for cell in cells if separator != "," or " " not in cell])
         score += count / len(cells) if count >= 2 else 0
     return score

@@ -64,6 +64,7 @@ _LONGEST_NAME = 100
 
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
+    """The words of a name, in lower case and without accents. "posX" is two words."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:_LONGEST_NAME])
     letters = unicodedata.normalize("NFKD", parted.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
@@ -74,7 +75,7 @@ def words(name: str) -> tuple[str, ...]:
 def role_of(name: str) -> str | None:
     """One of x, y, lat, lon, z and range, or None."""
     outside = _BRACKETS.sub(" ", name[:_LONGEST_NAME])
-    # Lower case comes second for names in odd case, such as lAT; "Position (x)" needs its brackets.
+    # Try it without brackets, then in lower case for lAT, then whole for "Position (x)".
     for spelling in (outside, outside.lower(), name):
         parts = [w for w in words(spelling) if not _FILLER.fullmatch(w) and w not in _UNIT_OF]
         if parts:
@@ -87,7 +88,7 @@ def role_of(name: str) -> str | None:
 
 
 def roles_of(header: Sequence[str]) -> list[str | None]:
-    """Each column's role. Failing plain names, stop_lat and stop_lon count, as they match."""
+    """Each column's role. If no plain names give the coordinates, stop_lat and stop_lon do."""
     roles = list(map(role_of, header))
     parted = list(map(_parted, header))
     if {(axis, part) for axis in ("lat", "lon") for part in "dm"} <= set(parted):
@@ -97,9 +98,9 @@ def roles_of(header: Sequence[str]) -> list[str | None]:
         ]
     if not names_coordinates(roles):
         found = [_qualified(name) for name in header]
-        for place, (role, rest) in enumerate(found):
+        for col, (role, rest) in enumerate(found):
             if role and ({"lat": "lon", "lon": "lat"}[role], rest) in found:
-                roles[place] = role
+                roles[col] = role
     return roles
 
 
@@ -161,7 +162,7 @@ def continues_name(name: str, word: str) -> bool:
 
 
 def id_rank(name: str) -> int | None:
-    """How surely a column holds ids: 0 and 1 are sure, and higher ones are used if they fit."""
+    """How likely the name is that of ids, from 0 (surely) to 4 (perhaps), or None."""
     parts = words(_BRACKETS.sub(" ", name[:_LONGEST_NAME]))
     joined = "".join(parts)
     for rank, pattern in enumerate(_ID_NAMES):

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from dmrp_mpi.network.readers.deployment import Deployment
 from dmrp_mpi.network.readers.doubts import degree_orders
+from dmrp_mpi.network.readers.faults import LineError, shown
 from dmrp_mpi.network.readers.numbers import is_number, lacks_number
-from dmrp_mpi.network.readers.sites import LineError, Sites, shown
 from dmrp_mpi.network.readers.tables import names
 
 _NUMBER = r"[-+\u2212]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -17,7 +18,10 @@ _WKT = re.compile(r"(?:SRID=\d+; *)?POINT *(ZM|Z|M)? *\((.*)\)", re.IGNORECASE)
 _LETTERED = re.compile(r"(\d[^NSEW]*[NS])[ ,;/]*(\d[^NSEW]*[EW])|([NS][^NSEW]*?)[ ,;/]*([EW].*)")
 _LONGEST = 200
 _ROWS_JUDGED = 50
-_DEGREES_ON_EARTH = ("4326", "4269", "4258", "4283", "4674", "4979", "CRS84")
+# EPSG's systems of latitude and longitude: two blocks of codes, less the projections among them,
+# and the newer systems of large countries.
+_IN_DEGREES = {*range(4120, 4327), *range(4600, 4766)} - {4217, 4647, *range(4652, 4657)}
+_IN_DEGREES |= {3824, 4019, 4490, 4937, 4979, 5340, 6318, 6668, 6706, 7683, 7844}
 
 
 def split_point(cell: str) -> list[str] | None:
@@ -67,20 +71,21 @@ def stated_axes(name: str, cell: str) -> tuple[str, ...] | None:
 
 def is_in_degrees(system: str) -> bool:
     """Whether a coordinate system, by its name or EPSG code, is a common one of degrees."""
-    return system.upper().endswith(_DEGREES_ON_EARTH) and not re.search(r"\d{5}$", system)
+    code = re.search(r"(?<!\d)\d{4}$", system)
+    return int(code[0]) in _IN_DEGREES if code else system.upper().endswith("CRS84")
 
 
-def guess_degrees(sites: Sites, name: str, cell: str, place: int) -> None:
-    """Numbers that can hardly be anything but degrees are taken so, in the customary order."""
-    orders = degree_orders(sites.placed(), surely=True)
+def guess_degrees(deployment: Deployment, name: str, cell: str, col: int) -> None:
+    """Take points as degrees if they can hardly be anything else: in WKT, longitude first."""
+    orders = degree_orders(deployment.placed(), surely=True)
     if not orders:
         return
     x_first = _WKT.match(cell) or (cell.startswith("[") and "coordinates" in name.lower())
     order, *others = sorted(orders, reverse=bool(x_first))
-    sites.declare_degrees(order)
+    deployment.declare_degrees(order)
     words = "latitude and longitude" if order == "latlon" else "longitude and latitude"
     swap = f"--geographic {others[0]} swaps them, and " if others else ""
-    sites.warnings.append(
+    deployment.warnings.append(
         f"{shown(cell)} is taken as {words}; "
-        f"{swap}--columns x={place + 1},y={place + 1} reads plain x and y"
+        f"{swap}--columns x={col + 1},y={col + 1} reads plain x and y"
     )

@@ -12,13 +12,15 @@ from dmrp_mpi.network.readers.tables.table import ROWS_SAMPLED, Cells, Table
 
 _LONGEST_PREFIX = 100
 _CELLS_SAMPLED = 100_000
-_MOST_CELLS = 50_000_000
 
 Row = dict[str, Any]
 
 
 class Records(Table):
-    """`roles` gives the keys that play a role by the rules of the format."""
+    """A table made of a dict for each row. `roles` gives the keys whose role the format fixes.
+
+    Unless `named`, the keys only number the columns. Unless `typed`, all values are text.
+    """
 
     def __init__(
         self,
@@ -46,20 +48,19 @@ class Records(Table):
         )
 
     def cells(
-        self, places: Collection[int], keys: Collection[int], *, ragged: bool = False
+        self, cols: Collection[int], keys: Collection[int], *, ragged: bool = False
     ) -> tuple[Cells, Sequence[int]]:
-        if len(places) * len(self._rows) > _MOST_CELLS:
-            raise InputError(f"it has too many cells: the limit is {_MOST_CELLS:,}")
-        return {place: self._column(self._keys[place]) for place in places}, self._lines
+        limits.check_cells(len(cols) * len(self._rows))
+        return {col: self._column(self._keys[col]) for col in cols}, self._lines
 
     def _column(self, key: str) -> list[str]:
         cells = ["" if (value := row.get(key)) is None else str(value) for row in self._rows]
         return cells if all(map(str.isascii, cells)) else list(map(as_cell, cells))
 
-    def typed_rows(self, places: Collection[int]) -> list[Row] | None:
+    def typed_rows(self, cols: Collection[int]) -> list[Row] | None:
         if not self._typed:
             return None
-        wanted = {self._keys[place] for place in places}
+        wanted = {self._keys[col] for col in cols}
         return [
             {key: value for key, value in row.items() if key in wanted and value is not None}
             for row in self._rows
@@ -67,7 +68,7 @@ class Records(Table):
 
 
 def _shortened(keys: list[str]) -> list[str]:
-    """geometry.x is x, unless the full names show the coordinates already."""
+    """Shorten geometry.x to x, unless the full names already show the coordinates."""
     if names.names_coordinates(names.roles_of(keys)):
         return keys
     last = [key.rpartition(".")[2] for key in keys]

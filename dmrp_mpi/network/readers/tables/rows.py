@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import chain, islice, repeat
 
-from dmrp_mpi.network.readers.sites import LineError
+from dmrp_mpi.network.readers.faults import LineError
 
 Line = tuple[int, str]  # its number from 1, and its text
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
-LINES_SAMPLED = 100_000  # A layout must show in these, however many are blank or comments.
+LINES_SAMPLED = 100_000  # The header and the first rows must stand within this many lines.
 
 # A spreadsheet's #N/A or ##### is a broken value, and #7 may be an id: neither is a comment.
 _COMMENT = re.compile(r"\s*(#+(?=\s|$)|//|%(?=\s|$)|%%)")
@@ -60,7 +60,7 @@ def uncommented(lines: Iterable[Line]) -> list[Line]:
 
 
 def _without_long_comments(lines: Iterator[Line]) -> Iterator[Line]:
-    """Of a run of comments, only the last few can be the header."""
+    """Keep only the last lines of a long comment, since one of those may be the header."""
     run: list[Line] = []
     for line in lines:
         if is_comment(line[1]):
@@ -109,10 +109,10 @@ def records(lines: list[str], start: int, separator: str) -> Iterator[tuple[int,
 
 
 def plain_columns(
-    lines: list[str], separator: str, width: int, places: Iterable[int]
+    lines: list[str], separator: str, width: int, cols: Iterable[int]
 ) -> dict[int, list[str]] | None:
-    """Columns split in bulk, if every line is a whole row, and no quote hides a separator."""
-    columns: dict[int, list[str]] = {place: [] for place in places}
+    """The fast way to split rows. It gives None unless all are whole and need no quotes."""
+    columns: dict[int, list[str]] = {col: [] for col in cols}
     for start in range(0, len(lines), _BULK_LINES):
         block = lines[start : start + _BULK_LINES]
         text = "\n" + "\n".join(block)
@@ -130,14 +130,14 @@ def plain_columns(
             cells = separator.join(block).split(separator)
         if widths != {width}:
             return None
-        for place, column in columns.items():
-            column += cells[place::width]
+        for col, column in columns.items():
+            column += cells[col::width]
     return columns
 
 
 @cache
 def _simply_quoted(separator: str) -> re.Pattern[str]:
-    """Text whose quotes each enclose a whole cell that needs none."""
+    """A pattern for text whose quotes can just be removed, as they hide no separator."""
     ends = f"{re.escape(separator)}\\n"
     return re.compile(f'(?:[^"]*+(?<=[{ends}])"[^"{ends}]*+"(?![^{ends}]))*+[^"]*+')
 

@@ -7,11 +7,12 @@ from typing import Any
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.readers.sites import LineError
+from dmrp_mpi.network.readers.faults import LineError
+from dmrp_mpi.network.readers.numbers import is_number
 from dmrp_mpi.network.readers.tables import names
 from dmrp_mpi.network.readers.tables.records import Records, Row, as_cell, flattened
 
-_BETWEEN = re.compile(r"(?:\s++|(?://|#|```).*+)*+(?=\S)")  # comments, or a fence
+_BETWEEN = re.compile(r"(?:\s++|(?://|#|```).*+)*+(?=\S)")  # Space, comments or a code fence.
 
 
 def parse_json(text: str) -> Any:
@@ -41,7 +42,7 @@ def parse_json(text: str) -> Any:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Where keys are ids, a repeated one would silently take a node away."""
+    """Refuse a repeated key. If the keys are ids, Python would silently drop a node."""
     made = dict(pairs)
     if len(made) < len(pairs):
         for key, value in pairs:
@@ -51,7 +52,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def table_in(value: Any) -> Records | None:
-    """The table that a value is, if it has the shape of one."""
+    """The table that a value is, if it has the shape of one.
+
+    That is a list of records or rows, an object of columns or of ids, or a single record.
+    """
     if isinstance(value, list) and any(value):
         if all(isinstance(row, dict) or row is None for row in value):
             return Records(_flat_rows([row or {} for row in value]), typed=True)
@@ -116,6 +120,8 @@ def _of_columns(value: dict[str, Any]) -> Records:
                 rows.setdefault(at, {})[name] = cell
         elif names.role_of(name) or names.link_role(name) or names.id_rank(name) == 0:
             raise InputError(f"{name[:40]!r} has {len(cells)} values, and another has {longest}")
-    if isinstance(value.get("range"), int | float):
-        return Records([row | {"range": value["range"]} for row in rows.values()], typed=True)
+    if isinstance(reach := value.get("range"), int | float) or (
+        isinstance(reach, str) and is_number(reach)
+    ):
+        return Records([row | {"range": reach} for row in rows.values()], typed=True)
     return Records(list(rows.values()), typed=True)

@@ -1,4 +1,4 @@
-"""What a column's values look like. A role must fit them."""
+"""Statistics of a column's values, to tell coordinates from ids, times and readings."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ _FIRST_TIMESTAMP = 1e8  # Seconds since 1970 are above it, and lengths on the Ea
 _MOST_UNLIKE = 4.0
 
 
-class Look:
+class ColumnStats:
     def __init__(self, cells: Sequence[str]) -> None:
         cells = [cell for cell in cells[:_ROWS_JUDGED] if cell]
         self.is_numeric = bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
@@ -29,7 +29,7 @@ def _decimals(value: float) -> int:
     return next((digits for digits in range(6) if round(value, digits) == value), 6)
 
 
-def unlikeness(x: Look, y: Look) -> float:
+def unlikeness(x: ColumnStats, y: ColumnStats) -> float:
     """0 for two columns as alike as x and y usually are; from 2 up, they hardly belong together."""
     if not (x.is_numeric and y.is_numeric):
         return math.inf
@@ -42,7 +42,7 @@ def unlikeness(x: Look, y: Look) -> float:
     )
 
 
-def is_no_coordinate(first: Look, x: Look, y: Look) -> bool:
+def is_no_coordinate(first: ColumnStats, x: ColumnStats, y: ColumnStats) -> bool:
     """Whether, of three columns, the first is plainly a time or a reading, and not x."""
     if len(first.values) < _LEAST_ROWS or not (x.spread and y.spread):
         return False
@@ -57,13 +57,15 @@ def is_no_coordinate(first: Look, x: Look, y: Look) -> bool:
     )
 
 
-def may_be_no_coordinate(first: Look, x: Look, y: Look) -> bool:
+def may_be_no_coordinate(first: ColumnStats, x: ColumnStats, y: ColumnStats) -> bool:
     """Whether the last two of three columns make as good a position as the first two."""
     is_alike = x.spread > 0 and unlikeness(x, y) < max(0.5, unlikeness(first, x) - 0.9)
     return len(first.values) >= _LEAST_ROWS and is_alike
 
 
-def is_time_before_ids(first: Look, second: Look, x: Look, y: Look) -> bool:
+def is_time_before_ids(
+    first: ColumnStats, second: ColumnStats, x: ColumnStats, y: ColumnStats
+) -> bool:
     is_time = not first.counts_rows and first.rises and is_no_coordinate(first, x, y)
     return second.counts_rows and is_time
 

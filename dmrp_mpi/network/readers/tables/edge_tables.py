@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from string import digits
 
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.readers.deployment import ReadOptions, tidy_ids
+from dmrp_mpi.network.readers.faults import LineError, shown
 from dmrp_mpi.network.readers.numbers import is_gap, is_number
-from dmrp_mpi.network.readers.sites import Choices, LineError, shown, tidy_ids
 from dmrp_mpi.network.readers.source import Source
 from dmrp_mpi.network.readers.tables import headers, names
 from dmrp_mpi.network.readers.tables.delimited import TextTable
-from dmrp_mpi.network.readers.tables.layout import Layout, count_numbers
+from dmrp_mpi.network.readers.tables.layout import TableLayout, count_numbers
 from dmrp_mpi.network.readers.tables.rows import (
     SEPARATORS,
     SPACES,
@@ -32,7 +33,7 @@ _ARROW = re.compile(r"^\s*+(\w++)(?: *+(?:--|<?->) *+| - )(?=\w++(\s++[\d.]++)?\
 
 
 def plain_rows(source: Source, *, weighted: bool = False) -> list[str]:
-    """The lines, without what graph libraries write round the two ends."""
+    """The lines without the attributes, arrows and comments that graph libraries add."""
     lines = source.lines
     if "}" in source.text:
         lines = [_ONE_NUMBER.sub(r"\1", line) for line in lines] if weighted else lines
@@ -48,11 +49,11 @@ def names_ends(header: Sequence[str]) -> bool:
     return set(ENDS) <= set(map(names.link_role, header))
 
 
-def ends_header(top: list[Line], choices: Choices) -> Layout | None:
+def ends_header(top: list[Line], options: ReadOptions) -> TableLayout | None:
     """A line near the top that names a source and a target, and that the rows below it fit."""
-    named = {choices.columns.get(role, "").casefold() for role in ENDS}
+    named = {options.columns.get(role, "").casefold() for role in ENDS}
     named = {name for name in named if name and not name.isdecimal()}
-    for place, (number, line) in enumerate(top[:_LINES_SEARCHED]):
+    for col, (number, line) in enumerate(top[:_LINES_SEARCHED]):
         if not any(map(str.isalpha, line)):
             continue
         found = [
@@ -62,18 +63,18 @@ def ends_header(top: list[Line], choices: Choices) -> Layout | None:
             if (names_ends(header) and not _is_an_edge(header, separator, top, number))
             or named & {cell.casefold() for cell in header}
         ]
-        rows = uncommented(top[place + 1 :])[:_ROWS_SAMPLED] if found else []
+        rows = uncommented(top[col + 1 :])[:_ROWS_SAMPLED] if found else []
         for header in found:
             for separator in SEPARATORS:
                 if _usual_width(rows, separator) == len(header):
-                    return Layout(separator, len(header), number, header, number)
+                    return TableLayout(separator, len(header), number, header, number)
         if found and not is_comment(line):
-            return Layout(_separator(rows), len(found[0]), number, found[0], number)
+            return TableLayout(_separator(rows), len(found[0]), number, found[0], number)
     return None
 
 
 def _is_an_edge(header: list[str], separator: str, top: list[Line], number: int) -> bool:
-    """n1 and n2, or u and v, name the columns unless they are nodes like those of other rows."""
+    """Whether "n1 n2" or "u v" is an edge rather than a header, as other rows have such nodes."""
     others = [split(line, separator) for at, line in uncommented(top) if at != number]
     ends = [name for name in header if names.link_role(name) in ENDS]
     if not all(len(name) == 1 or name[-1].isdigit() for name in ends):
@@ -85,9 +86,10 @@ def _is_an_edge(header: list[str], separator: str, top: list[Line], number: int)
 
 
 def _spellings(line: str, separator: str) -> Iterator[list[str]]:
+    """The ways to read a line as a header, also with names of two words such as "From Bus"."""
     for header in headers.spellings(line, separator):
         yield header
-        if separator == SPACES and len(header) > 3:  # From Bus To Bus
+        if separator == SPACES and len(header) > 3:
             joined: list[str] = []
             for word in header:
                 if joined and names.link_role(f"{joined[-1]} {word}") in ENDS:
@@ -97,18 +99,19 @@ def _spellings(line: str, separator: str) -> Iterator[list[str]]:
             yield joined
 
 
-def table_of_ends(lines: list[str], choices: Choices) -> Table:
+def table_of_ends(lines: list[str], options: ReadOptions) -> Table:
     top = top_lines(lines)
-    return TextTable(lines, ends_header(top, choices) or _unnamed(uncommented(top)))
+    return TextTable(lines, ends_header(top, options) or _unnamed(uncommented(top)))
 
 
-def _unnamed(rows: list[Line]) -> Layout:
+def _unnamed(rows: list[Line]) -> TableLayout:
+    """The layout of rows whose header, if there is one, does not name a source and a target."""
     separator = _separator(rows[:_ROWS_SAMPLED])
     width = _usual_width(rows, separator)
     if width < 2:
         raise InputError("expected rows that each name two nodes")
     table = [(number, split(line, separator)) for number, line in rows]
-    layout = Layout(separator, width, rows[0][0] - 1)
+    layout = TableLayout(separator, width, rows[0][0] - 1)
     # Where the rows hold numbers, a line above them that holds none is a title or a header.
     if 2 * sum(count_numbers(cells) > 0 for _, cells in table) > len(table):
         for number, cells in table:
@@ -139,23 +142,23 @@ def _separator(rows: list[Line]) -> str:
     return SPACES if 2 * fit > len(rows) else separator
 
 
-def end_columns(table: Table, choices: Choices) -> tuple[int, int]:
-    """By --columns, else by their names, else the first two."""
+def end_columns(table: Table, options: ReadOptions) -> tuple[int, int]:
+    """The columns of the source and the target: by --columns, else by name, else the first two."""
     roles = list(map(names.link_role, table.header or []))
     first = [
-        place
-        for place in range(table.width)
-        if table.column(place) and not (table.header and names.is_unnamed(table.name(place)))
+        col
+        for col in range(table.width)
+        if table.column(col) and not (table.header and names.is_unnamed(table.name(col)))
     ]
     if len(first) < 2:
         raise InputError("expected rows that each name two nodes")
     source, target = (
-        table.find(role, choices.columns[role])
-        if choices.columns.get(role)
+        table.find(role, options.columns[role])
+        if options.columns.get(role)
         else roles.index(role)
         if names_ends(table.header or [])
-        else first[place]
-        for place, role in enumerate(ENDS)
+        else first[col]
+        for col, role in enumerate(ENDS)
     )
     if source == target:
         raise InputError("--columns gives one column two roles")
@@ -170,5 +173,5 @@ def end_ids(role: str, cells: list[str], lines: Sequence[int]) -> list[str]:
 
 
 def describe_ends(table: Table, source: int, target: int) -> str:
-    first = " and ".join(shown(table.sample[0][place]) for place in (source, target))
+    first = " and ".join(shown(table.sample[0][col]) for col in (source, target))
     return f"from {table.label(source)} to {table.label(target)}, the first between {first}"

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dmrp_mpi.network.geometry import Points
+from dmrp_mpi.network.readers.faults import LineError, shown
 from dmrp_mpi.network.readers.numbers import is_gap, parse_columns, rough_value
-from dmrp_mpi.network.readers.sites import LineError, shown
 from dmrp_mpi.network.readers.tables import names
-from dmrp_mpi.network.readers.tables.looks import has_fractions
+from dmrp_mpi.network.readers.tables.stats import has_fractions
 from dmrp_mpi.network.readers.tables.table import Table
 
 _SIGNS = {
@@ -19,11 +19,11 @@ _SIGNS = {
 _HEMISPHERE = re.compile(r"hem\w*|ns|sn|ew|we|northsouth|eastwest")
 _STATED = {"latitude": r"\bS\b|(?i:south)", "longitude": r"\bW\b|(?i:west)"}
 
-Parts = dict[str, int]  # the places of one axis's minutes, seconds and hemisphere
+Parts = dict[str, int]  # the columns of one axis's minutes, seconds and hemisphere
 
 
 def hemisphere_axis(cells: Sequence[str], *, inside: bool = False) -> str | None:
-    """The axis whose hemispheres most cells name, alone or `inside` an angle."""
+    """ "latitude" if most cells are N or S, and "longitude" for E or W. `inside` allows 41.5N."""
     if inside:
         cells = ["".join(re.findall("^[NSEW]|[NSEW]$", cell)) or "x" for cell in cells]
     words = [cell.strip().lower() for cell in cells if not is_gap(cell)]
@@ -33,26 +33,26 @@ def hemisphere_axis(cells: Sequence[str], *, inside: bool = False) -> str | None
     return None
 
 
-def find_parts(table: Table, places: Mapping[str, int]) -> dict[str, Parts]:
+def find_parts(table: Table, cols: Mapping[str, int]) -> dict[str, Parts]:
     """For the latitude and the longitude, the other columns that belong to it."""
-    others = [place for place in range(table.width) if place not in places.values()]
-    lettered = {place: hemisphere_axis(table.column(place)) for place in others}
-    # A road's direction is also N or S, so a lone column must show by its name what it is.
+    others = [col for col in range(table.width) if col not in cols.values()]
+    lettered = {col: hemisphere_axis(table.column(col)) for col in others}
+    # N or S may also be a road's direction. Without a column of E or W too, only its name can tell.
     both = set(_SIGNS) <= set(lettered.values())
     parts: dict[str, Parts] = {}
-    for axis, own in places.items():
+    for axis, own in cols.items():
         found = parts[axis] = {}
         if not has_fractions(table.column(own)):
             for part in ("minutes", "seconds"):
-                for place in others:
-                    name, is_next = table.name(place), place == own + len(found) + 1
+                for col in others:
+                    name, is_next = table.name(col), col == own + len(found) + 1
                     if (names.part_of(name) == part and (is_next or _mentions(name, axis))) or (
-                        is_next and not name and (table.header or both) and _are_parts(table, place)
+                        is_next and not name and (table.header or both) and _are_parts(table, col)
                     ):
-                        found.setdefault(part, place)
+                        found.setdefault(part, col)
                         break
         near = sorted((p for p in others if lettered[p] == axis), key=lambda p: abs(p - own - 0.1))
-        sure = [place for place in near if _names_hemisphere(table.name(place), axis)]
+        sure = [col for col in near if _names_hemisphere(table.name(col), axis)]
         if sure or (near and both):
             found["hemisphere"] = (sure or near)[0]
         elif near and abs(near[0] - own) == 1:
@@ -63,8 +63,9 @@ def find_parts(table: Table, places: Mapping[str, int]) -> dict[str, Parts]:
     return parts
 
 
-def _are_parts(table: Table, place: int) -> bool:
-    values = list(map(rough_value, table.column(place)))
+def _are_parts(table: Table, col: int) -> bool:
+    """Whether the values could be minutes or seconds."""
+    values = list(map(rough_value, table.column(col)))
     return bool(values) and all(value is not None and 0 <= value <= 60 for value in values)
 
 
@@ -89,7 +90,7 @@ def completed(
     lines: Sequence[int],
     decimal: str | None,
 ) -> Points:
-    """The degrees with their other parts, and with a hemisphere that the column's name gives."""
+    """Add the minutes and seconds, and take the sign from the hemisphere or the column's name."""
     for part, share in (("minutes", 60), ("seconds", 3600)):
         if part in parts:
             what = f"the {axis}'s {part}"
@@ -104,7 +105,7 @@ def completed(
         return -degrees if is_stated and (degrees >= 0).all() else degrees
     signs = np.array([_SIGNS[axis].get(cell.strip().lower(), 0) for cell in parts["hemisphere"]])
     if (degrees < 0).any() and not (signs < 0).any():
-        return degrees  # The numbers have their signs, and the letter only says which way is plus.
+        return degrees  # The numbers are signed already, so the letters add nothing.
     if (wrong := ((signs == 0) & (degrees > 0)) | ((signs > 0) & (degrees < 0))).any():
         row = int(wrong.argmax())
         raise LineError(

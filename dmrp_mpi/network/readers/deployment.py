@@ -1,10 +1,8 @@
-"""What every reader is told, and what it gives back."""
+"""What every reader is told (`ReadOptions`), and what it gives back (`Deployment`)."""
 
 import re
 import unicodedata
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
@@ -16,46 +14,13 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import checks
 from dmrp_mpi.network.adjacency import Pairs, pairs_among
 from dmrp_mpi.network.geometry import Points
-
-_IDS_SHOWN = 5
-
-
-class LineError(InputError):
-    """A fault at a line of the file, counted from 1. Line 0 is the file as a whole."""
-
-    def __init__(self, line: int, cause: str) -> None:
-        super().__init__(cause)
-        self.line = line
-
-
-@contextmanager
-def counted_in(unit: str) -> Iterator[None]:
-    """For a format whose nodes are not lines: its faults name, say, record 3."""
-    try:
-        yield
-    except LineError as error:
-        cause = f"line {error.line}: {error}" if error.line else str(error)
-        raise InputError(re.sub(r"\bline(?= \d)", unit, cause)) from None
-
-
-@contextmanager
-def library_faults(kind: str) -> Iterator[None]:
-    """A library's parser raises errors of many classes at a broken file."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (InputError, MemoryError):
-        raise
-    except RecursionError:
-        raise InputError("it is nested too deeply") from None
-    except Exception as error:
-        cause = shown(str(error), 120) if str(error) else type(error).__name__
-        raise InputError(f"the {kind} is broken: {cause}") from None
+from dmrp_mpi.network.readers.faults import LineError, shown
+from dmrp_mpi.network.readers.numbers import rough_value
 
 
 @dataclass(frozen=True)
-class Choices:
-    """What the user settled, where a file alone could be read in more than one way."""
+class ReadOptions:
+    """The keywords of `load` that bear on how a file is read."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     geographic: str | None = None
@@ -63,16 +28,20 @@ class Choices:
     encoding: str | None = None
     format: str | None = None
     sheet: str | None = None
+    skip_rows: int = 0
     skip_unplaced: bool = False
     three_d: bool = False
-    has_range: bool = False
+    has_range: bool = False  # The user gave a range or links, so the file's range is not needed.
     has_base: bool = False
-    wants_data: bool = False
+    wants_data: bool = False  # The other columns are wanted too, for a sensor rule.
 
 
 @dataclass
-class Sites:
-    """The nodes of a file. When `geographic`, positions are (longitude, latitude)."""
+class Deployment:
+    """The nodes that a file holds, before they are linked into a network.
+
+    When `geographic`, positions are (longitude, latitude).
+    """
 
     positions: Points | None
     lines: Sequence[int]  # where each node stands in the file
@@ -82,16 +51,16 @@ class Sites:
     geographic: bool = False
     heights: Points | None = None
     pairs: Pairs | None = None  # the edges, if the file gives them
-    data: list[dict[str, Any]] | None = None  # read only with `Choices.wants_data`
+    data: list[dict[str, Any]] | None = None  # read only with `ReadOptions.wants_data`
     has_data: bool = False
     unplaced: list[str] | None = None  # the ids that --skip-unplaced dropped
     sources: tuple[str, ...] = ()
     data_source: Callable[[], Mapping[str, dict[str, Any]]] | None = None
-    may_be_degrees: bool = False
+    may_be_degrees: bool = False  # Nothing in the file rules out that x and y are degrees.
     allow_pieces: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    # Warnings that may also explain why no network can be built.
+    # Warnings that are also added to the error, if no network can be built, as they may explain it.
     doubts: list[str] = field(default_factory=list)
 
     def names(self) -> list[str]:
@@ -103,7 +72,7 @@ class Sites:
         return self.positions
 
     def keep(self, kept: NDArray[np.bool_]) -> list[str]:
-        """Drop the other nodes, and give their ids. Those that stay keep theirs."""
+        """Drop the nodes that are not `kept`, and return their ids. The others keep their ids."""
         names = self.names()
         self.ids, self.lines = list(compress(names, kept)), list(compress(self.lines, kept))
         self.base = int(kept[: self.base].sum()) if kept[self.base] else 0
@@ -142,20 +111,15 @@ class Sites:
         self.notes.append(f"x is {first} and y is {second}, so lengths are in metres")
 
 
-def shown(text: str, longest: int = 40) -> str:
-    """A piece of the file, short and safe enough for a message."""
-    text = text.strip()
-    return repr(text if len(text) <= longest else f"{text[: longest - 3]}...")
-
-
-def listed(ids: Sequence[str]) -> str:
-    more = f" and {len(ids) - _IDS_SHOWN:,} more" if len(ids) > _IDS_SHOWN else ""
-    return ", ".join(map(shown, ids[:_IDS_SHOWN])) + more
-
-
 def tidy_id(cell: str) -> str:
     """Without padding, and with accents stored one way, whichever system wrote them."""
     return unicodedata.normalize("NFC", cell.rstrip("\0").strip().replace("\u00a0", " "))
+
+
+def plain_id(name: str) -> str:
+    """NumPy and pandas write the id 7 as 7.0 or as 7.000e+00. This gives 7 back."""
+    value = rough_value(name) if "." in name else None
+    return str(int(value)) if value is not None and value.is_integer() else name
 
 
 def tidy_ids(cells: list[str]) -> list[str]:

@@ -7,11 +7,11 @@ from xml.parsers import expat
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.readers.sites import LineError
+from dmrp_mpi.network.readers.faults import LineError
 
 
 def count_items(content: bytes) -> int:
-    """The elements and attributes, roughly, before any is built."""
+    """A rough count of the elements and attributes, to check the limit before parsing."""
     return content.count(b"<") - content.count(b"</") + content.count(b"=")
 
 
@@ -42,7 +42,7 @@ def parse(text: str) -> Element:
 
 
 def refuse_entities(content: bytes) -> None:
-    """For XML that a library will parse."""
+    """Refuse XML that defines entities, before a library parses it and expands them."""
     with suppress(expat.ExpatError, LookupError):
         _parser().Parse(content, True)
 
