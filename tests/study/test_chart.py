@@ -53,7 +53,7 @@ def test_panels_of_settings_share_a_scale_and_a_share_ends_at_one():
 
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89P"), ("svg", b"<?"), ("pdf", b"%P")])
 def test_names_stay_text_and_a_figure_replaces_its_own_kind(tmp_path, suffix, start):
-    graphs = [nx.path_graph(4, nx.Graph(name=name)) for name in (r"$\oops$", "<a>\x01")]
+    graphs = [nx.Graph(nx.path_graph(4), name=name) for name in (r"$\oops$", "<a>\x01")]
     for runs in (1, 2):
         sweep(graphs, runs=runs, jobs=1, plot=tmp_path / f"f.{suffix}", plot_y="moves")
     [path] = tmp_path.iterdir()

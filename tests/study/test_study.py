@@ -177,7 +177,7 @@ def test_lists_are_crossed_and_a_parameter_reaches_only_those_that_take_it(cli):
         "--param depth=1,2 --param gain=2 --dead 3,4 5 --out r.jsonl --json --csv t.csv"
     )
     rows = json.loads(out)["summary"]
-    assert status in (0, 3)
+    assert status == (3 if any(line["unserved"] for line in lines_of("r.jsonl")) else 0)
     assert len(rows) == len(lines_of("r.jsonl")) == (1 + 2 + 1) * 2 * 2
     assert [(row["algorithm"], row["parameters"]) for row in rows[:8]] == [
         ("num", {}),
@@ -248,12 +248,14 @@ def test_sensors_can_be_compared():
     built_in, flat = sweep(sensor=[None, Flat], versus="none", ack=True, **FIELDS).summary
     assert flat["moves_diff_mean"] == pytest.approx(flat["moves_mean"] - built_in["moves_mean"])
     assert flat["stale_replies_mean"] is None
+    assert flat["moves_diff_mean"] > 0
 
 
 @pytest.mark.parametrize(
     "words",
     [
         "--nodes 30 --degree 7 --fields 1 --layout clustered --algorithm m.py:Far --param depth=2",
+        "--nodes 30 --side 50 --range 20 --base-at -5,3 --fields 1 --algorithm scout",
         "sparse --range 30 --base 4 --algorithm m.py:far3 --loss 0.1 --mules 2 --per-sensor",
     ],
 )
@@ -293,7 +295,8 @@ def test_from_python_failures_are_listed_unless_nothing_ran():
     study = sweep("sparse", algorithm=Nth, param={"depth": [1, "deep"]}, runs=2)
     assert [failure.seed for failure in study.failures] == [0, 1]
     assert [row["moves_mean"] is None for row in study.summary] == [False, True]
-    assert "failed" in str(study)
+    heads, *rows, _ = (line.split() for line in str(study).splitlines())
+    assert [row[heads.index("failed")] for row in rows] == ["0", "2"]
     with pytest.raises(StrategyError, match="every run failed"):
         sweep("sparse", algorithm=Nth("deep"), runs=2)
 
@@ -385,15 +388,20 @@ def test_pandas_gets_a_column_for_each_parameter_and_setting():
     study = sweep(algorithm=Named, param={"depth": [1, 2], "moves": "x"}, loss=0.1, **FIELDS)
     frame = study.to_pandas()
     assert list(frame["moves"]) == [run.moves for run in study.runs]
-    assert {"field", "seed", "loss", "param_moves", "delivery"} <= {*frame}
+    assert " ".join(frame) == (
+        "instance algorithm ack ranks nodes degree range layout field seed depth param_moves loss "
+        "moves messages distance payload_bytes stale_replies decision_seconds delivery lost "
+        "unserved version source_hash"
+    )
+    assert list(frame["range"]) == [run.range for run in study.runs]
     means = frame.groupby("depth")["moves"].mean()
     assert list(means) == pytest.approx(list(study.to_pandas(summary=True)["moves_mean"]))
 
 
 def test_a_result_is_brief_and_keeps_names_as_text():
-    study = sweep(nx.path_graph(4, nx.Graph(name="<b>x")), runs=1)
-    assert len(repr(study)) < 80
-    assert "<b>" not in study._repr_html_()
+    study = sweep(nx.Graph(nx.path_graph(4), name="<b>x"), runs=1)
+    assert repr(study) == "<SweepResult: 1 runs, 1 rows>"
+    assert ("<b>" in study._repr_html_(), "&lt;b&gt;x" in study._repr_html_()) == (False, True)
 
 
 @pytest.mark.parametrize(
@@ -415,6 +423,13 @@ def test_a_result_is_brief_and_keeps_names_as_text():
         ("sparse tiny --dead 40", "no node of tiny"),
         ("--nodes 50 30 --degree 7 --dead 40", "no node of uniform-n30-d7-s0"),
         ("tiny --algorithm num m.py:Needy", "add --param depth=VALUE"),
+        ("--nodes 30 --side 50", "--side needs --range"),
+        ("--nodes 30 --side 50 --range 9 --degree 7", "exclude each other"),
+        ("--nodes 30 --degree 7 --base-at centre", "needs --side"),
+        ("--nodes 30 --side 50 --range 9 --base-at middle", "centre, corner or"),
+        ("--nodes 30 --degree 7 --pool", "none is named"),
+        ("sparse --range 30 3", "pieces"),
+        ("sparse --range 3 --allow-pieces --optimum", "--optimum needs a connected network"),
         ("tiny --time-limit 3", "without --optimum"),
         ("tiny --plot f.gif", ".png, .svg or .pdf"),
         ("tiny --plot f.png --plot-x loss", "cannot draw against"),
