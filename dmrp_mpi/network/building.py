@@ -79,19 +79,15 @@ def _linked(deployment: Deployment, name: str, options: BuildOptions) -> Network
     reading: dict[str, Any] = {}
     if options.allow_pieces:
         deployment.allow_pieces = reading["allow_pieces"] = True
-    reach = options.range
+    reach, warn = options.range, deployment.warnings.append
     if reach and deployment.positions is None:
-        deployment.warnings.append(
-            "it is read as edges, with no positions, so --range plays no part"
-        )
+        warn("it is read as edges, with no positions, so --range plays no part")
         reach = None
     if links := options.links:
         deployment.pairs, deployment.range = links.pairs(), None
         reading |= {"links": links.name, "min_pdr": links.min_pdr}
     elif reach and deployment.pairs is not None:
-        deployment.warnings.append(
-            f"--range replaces the file's own {len(deployment.pairs):,} edges"
-        )
+        warn(f"--range replaces the file's own {len(deployment.pairs):,} edges")
         deployment.pairs = None
     if deployment.pairs is None:
         reach = reach or deployment.range

@@ -125,10 +125,10 @@ def table(offsets: Any, targets: Any, allow_pieces: bool) -> Table:
     """A neighbour table must be mutual and sorted, and connected unless pieces are allowed."""
     try:
         starts, heard = np.asarray(offsets), np.asarray(targets)
+        if any(a.ndim != 1 or (a.size and a.dtype.kind not in "iu") for a in (starts, heard)):
+            raise ValueError
     except ValueError:
         raise InputError("offsets and targets must be flat lists of whole numbers") from None
-    if any(a.ndim != 1 or (a.size and a.dtype.kind not in "iu") for a in (starts, heard)):
-        raise InputError("offsets and targets must be flat lists of whole numbers")
     nodes = len(starts) - 1
     if nodes < 1:
         raise InputError("a network needs at least one node")

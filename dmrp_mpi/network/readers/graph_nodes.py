@@ -19,14 +19,16 @@ if TYPE_CHECKING:
 _KEY = "node id"
 
 
-def of_networkx(graph: "nx.Graph[Any]", ids: Iterable[object], options: ReadOptions) -> Deployment:
+def of_networkx(
+    graph: "nx.Graph[Any]", ids: Iterable[object], options: ReadOptions, title: str
+) -> Deployment:
     index = {node: at for at, node in enumerate(graph)}
     arcs = [(index[start], index[end]) for start, end in graph.edges()]
     defaults = graph.graph.get("node_default")
     rows = [
         {**defaults, **row} if isinstance(defaults, dict) else row for row in graph.nodes.values()
     ]
-    return of_parts(ids, rows, arcs, graph.is_directed(), graph.graph, options)
+    return of_parts(ids, rows, arcs, graph.is_directed(), graph.graph, options, title)
 
 
 def of_parts(
@@ -36,6 +38,7 @@ def of_parts(
     directed: bool,
     facts: Mapping[str, Any],
     options: ReadOptions,
+    title: str,
 ) -> Deployment:
     """`arcs` hold indices, and `facts` are the attributes of the graph as a whole."""
     names = tidy_ids(list(map(as_cell, ids)))
@@ -49,6 +52,7 @@ def of_parts(
         at for at, row in enumerate(deployment.lines) if rows[row - 1].get("base") in (True, 1)
     )
     deployment.base = next(marked, 0)
+    deployment.notes.insert(0, title)
     if arcs or deployment.positions is None:
         pairs = distinct_pairs(np.array(arcs, dtype=np.int32).reshape(-1, 2))
         deployment.pairs = pairs_among(pairs, np.isin(np.arange(len(rows)) + 1, deployment.lines))

@@ -1,7 +1,8 @@
 """The file formats, and how each is recognised. This imports nothing heavy, as `--help` lists them.
 
 To add a format, write a module here with `read(source, options) -> Deployment`, and give it a row
-in FORMATS under the module's name. `gpx.py` is a short example.
+in FORMATS under the module's name. `gpx.py` is a short example. The choices of --format, the
+help and the detection all follow from that row.
 """
 
 from typing import NamedTuple

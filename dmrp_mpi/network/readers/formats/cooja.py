@@ -8,7 +8,6 @@ from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.adjacency import Pairs, distinct_pairs
 from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
-from dmrp_mpi.network.readers.faults import lines_called
 from dmrp_mpi.network.readers.numbers import rough_value
 from dmrp_mpi.network.readers.source import Source
 from dmrp_mpi.network.readers.tables.positions import read_positions
@@ -32,26 +31,21 @@ def read(source: Source, options: ReadOptions) -> Deployment:
     ]
     if not rows:
         raise InputError("the Cooja simulation has no motes")
-    with lines_called("mote"):
-        deployment = read_positions(Records(rows, _AXES), options)
+    deployment = read_positions(Records(rows, _AXES), options, "a Cooja simulation", "mote")
     deployment.may_be_degrees = False
-    deployment.notes.insert(0, "a Cooja simulation")
     if not options.three_d and len({rough_value(row["z"]) for row in rows}) > 1:
         deployment.warnings.append("Cooja counts z in distances: give --3d to do the same")
     medium = root.find("simulation/radiomedium")
-    if medium is not None and medium.find("edge") is not None:
+    if medium is None:
+        return deployment
+    if medium.find("edge") is not None:
         deployment.pairs = _edges(medium, deployment.names())
         deployment.notes.append(f"its edges are the links that reach {MIN_PDR} both ways")
-    elif (
-        medium is not None
-        and not options.has_range
-        and (stated := text_of(medium, "transmitting_range"))
-    ):
-        deployment.range = values.positive_number(
-            "transmitting_range", rough_value(stated) or stated
-        )
+    elif not options.has_range and (stated := text_of(medium, "transmitting_range")):
+        reach = rough_value(stated) or stated
+        deployment.range = values.positive_number("transmitting_range", reach)
         deployment.notes.append("the range is its transmitting range")
-    if medium is not None and _is_lossy(medium):
+    if _is_lossy(medium):
         deployment.warnings.append(
             "its radio medium loses messages, and that loss is not read: "
             "--loss and --edge-loss set one, and --links one for each link"

@@ -58,8 +58,8 @@ def of_document(document: Any, options: ReadOptions) -> Deployment:
         axes = ("x", "y", "z") if flat or options.geographic else ("lon", "lat", "z")
         has_z = any(_AXES[2] in row for row in rows)
         roles = dict(zip(axes[: 2 + has_z], _AXES, strict=False))
-        deployment = read_positions(Records(rows, roles, typed=True, lines=numbers), options)
-    deployment.notes.insert(0, "GeoJSON points")
+        table = Records(rows, roles, typed=True, lines=numbers)
+        deployment = read_positions(table, options, "GeoJSON points")
     if flat and not deployment.geographic:
         cause = f"the system is {shown(system)}" if system else "the coordinates are no degrees"
         # GeoJSON fixes the order, so the usual hint, which offers both, would mislead.

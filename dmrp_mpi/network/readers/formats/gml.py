@@ -30,6 +30,5 @@ def read(source: Source, options: ReadOptions) -> Deployment:
         graph = nx.parse_gml(text, label="id")
     labels = [str(row.get("label", "")).strip() for row in graph.nodes.values()]
     are_ids = all(labels) and len(set(labels)) == len(labels)
-    deployment = of_networkx(graph, labels if are_ids else graph, options)
-    deployment.notes.insert(0, f"GML, with ids from {'label' if are_ids else 'id'!r}")
-    return deployment
+    title = f"GML, with ids from {'label' if are_ids else 'id'!r}"
+    return of_networkx(graph, labels if are_ids else graph, options, title)

@@ -4,7 +4,6 @@ from xml.etree.ElementTree import Element
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
-from dmrp_mpi.network.readers.faults import lines_called
 from dmrp_mpi.network.readers.source import Source
 from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import Records
@@ -18,11 +17,9 @@ def read(source: Source, options: ReadOptions) -> Deployment:
     rows = list(map(_waypoint, root.findall("wpt")))
     if not rows:
         raise InputError("the GPX file has no waypoints; the points of a track are no sensors")
-    with lines_called("waypoint"):
-        deployment = read_positions(Records(rows, _AXES), options)
     has_tracks = root.find("trk") is not None or root.find("rte") is not None
-    deployment.notes.insert(0, f"GPX waypoints{', without the tracks and routes' * has_tracks}")
-    return deployment
+    title = f"GPX waypoints{', without the tracks and routes' * has_tracks}"
+    return read_positions(Records(rows, _AXES), options, title, rows_are="waypoint")
 
 
 def _waypoint(point: Element) -> dict[str, str]:

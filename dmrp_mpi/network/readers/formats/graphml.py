@@ -28,6 +28,4 @@ def read(source: Source, options: ReadOptions) -> Deployment:
     del root
     with library_faults("GraphML"):
         graph = nx.parse_graphml(source.text.lstrip(), force_multigraph=True)
-    deployment = of_networkx(graph, graph, options)
-    deployment.notes.insert(0, "GraphML")
-    return deployment
+    return of_networkx(graph, graph, options, "GraphML")

@@ -6,10 +6,10 @@ from typing import Any
 
 from dmrp_mpi import values
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.network.readers import graph_nodes
 from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
 from dmrp_mpi.network.readers.faults import lines_called, listed, shown
 from dmrp_mpi.network.readers.formats import edges, geojson
+from dmrp_mpi.network.readers.graph_nodes import of_parts
 from dmrp_mpi.network.readers.json_tables import parse_json, table_in
 from dmrp_mpi.network.readers.numbers import as_number
 from dmrp_mpi.network.readers.source import Source
@@ -155,8 +155,5 @@ def _graph(document: dict[str, Any], options: ReadOptions) -> Deployment:
         raise InputError(f"the links name {listed(unknown)}, which are not among the nodes")
     arcs = [(index[u], index[v]) for u, v in zip(*(cells[at] for at in cols), strict=True)]
     facts = document["graph"] if isinstance(document.get("graph"), dict) else {}
-    deployment = graph_nodes.of_parts(
-        ids, rows, arcs, document.get("directed") is True, facts, options
-    )
-    deployment.notes.insert(0, "JSON nodes and links")
-    return deployment
+    is_directed = document.get("directed") is True
+    return of_parts(ids, rows, arcs, is_directed, facts, options, "JSON nodes and links")

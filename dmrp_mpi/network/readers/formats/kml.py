@@ -26,11 +26,9 @@ def read(source: Source, options: ReadOptions) -> Deployment:
             if not points and any(part.tag in _SHAPES for part in mark.iter()):
                 shapes += 1
                 continue
-            row = {data.get("name", ""): text_of(data, "value") for data in mark.iter("Data")}
+            row = {tag: text for tag in ("name", "description") if (text := text_of(mark, tag))}
+            row |= {data.get("name", ""): text_of(data, "value") for data in mark.iter("Data")}
             row |= {data.get("name", ""): data.text or "" for data in mark.iter("SimpleData")}
-            row = {
-                tag: text for tag in ("name", "description") if (text := text_of(mark, tag))
-            } | row
             limits.check_items(copied := copied + len(points[1:]) * len(row))
             for point in points or [""]:
                 cells = re.split(r"\s*,\s*", point)
@@ -41,7 +39,6 @@ def read(source: Source, options: ReadOptions) -> Deployment:
                 numbers.append(number)
         if not rows:
             raise InputError("the KML has no placemark with a point")
-        deployment = read_positions(Records(rows, _AXES, lines=numbers), options)
-    deployment.notes.insert(0, "KML placemarks")
+        deployment = read_positions(Records(rows, _AXES, lines=numbers), options, "KML placemarks")
     deployment.leave_out_shapes(shapes)
     return deployment

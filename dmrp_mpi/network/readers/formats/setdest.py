@@ -39,9 +39,8 @@ def read(source: Source, options: ReadOptions) -> Deployment:
         ids = dict(zip(nodes, nodes, strict=True))
     rows = [nodes[node] | {"id": ids[node]} for node in order]
     roles = {role: role for role in ("id", "x", "y", "z")}
-    deployment = read_positions(
-        Records(rows, roles, lines=[lines[node] for node in order]), options
-    )
+    title = "an ns-2 scene: the nodes stay at their starting positions"
+    table = Records(rows, roles, lines=[lines[node] for node in order])
+    deployment = read_positions(table, options, title)
     deployment.may_be_degrees = False
-    deployment.notes.insert(0, "an ns-2 scene: the nodes stay at their starting positions")
     return deployment

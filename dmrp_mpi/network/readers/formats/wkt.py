@@ -4,7 +4,7 @@ import re
 
 from dmrp_mpi.network import limits
 from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
-from dmrp_mpi.network.readers.faults import LineError, lines_called, shown
+from dmrp_mpi.network.readers.faults import LineError, shown
 from dmrp_mpi.network.readers.source import Source
 from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import Records
@@ -39,7 +39,6 @@ def read(source: Source, options: ReadOptions) -> Deployment:
         limits.check_nodes(len(cells))
     if depth:
         raise LineError(0, "a bracket is never closed: is the file cut off?")
-    with lines_called("point"):
-        deployment = read_positions(Records(cells), options)
+    deployment = read_positions(Records(cells), options, rows_are="point")
     deployment.leave_out_shapes(shapes)
     return deployment

@@ -1,5 +1,7 @@
 """Spreadsheets. A sheet holds what a text file would: positions or edges."""
 
+from functools import partial
+
 from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
 from dmrp_mpi.network.readers.detection import plain_format
 from dmrp_mpi.network.readers.faults import lines_called, shown
@@ -13,12 +15,8 @@ _READERS = {"table": table.read, "edges": edges.read, "counted": counted.read}
 
 
 def read(source: Source, options: ReadOptions) -> Deployment:
-    title, sheet = sheet_of(
-        source,
-        options.sheet,
-        lambda top: with_header(top, options),
-        lambda top: ends_header(top, options),
-    )
+    tests = (partial(test, options=options) for test in (with_header, ends_header))
+    title, sheet = sheet_of(source, options.sheet, *tests)
     with lines_called("row"):
         kind = options.format if options.format in _READERS else plain_format(sheet, options)
         deployment = _READERS[kind](sheet, options)

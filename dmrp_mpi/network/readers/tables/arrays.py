@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
 from dmrp_mpi.network.readers.deployment import Deployment, ReadOptions
-from dmrp_mpi.network.readers.faults import library_faults, lines_called
+from dmrp_mpi.network.readers.faults import library_faults
 from dmrp_mpi.network.readers.tables.positions import read_positions
 from dmrp_mpi.network.readers.tables.records import as_cell
 from dmrp_mpi.network.readers.tables.table import Cells, Table, rows_sampled
@@ -53,7 +53,4 @@ def read_columns(
     limits.check_nodes(len(columns[0]))
     if any(column.ndim != 1 or column.dtype.kind not in "biufUS" for column in columns):
         raise InputError("each cell must be one real number, or text")
-    with lines_called("row"):
-        deployment = read_positions(_Arrays(columns, header), options)
-    deployment.notes.insert(0, title)
-    return deployment
+    return read_positions(_Arrays(columns, header), options, title, rows_are="row")

@@ -28,12 +28,7 @@ from dmrp_mpi.network.readers.tables.rows import (
     top_lines,
     uncommented,
 )
-from dmrp_mpi.network.readers.tables.table import (
-    Cells,
-    CutOffError,
-    Table,
-    rows_sampled,
-)
+from dmrp_mpi.network.readers.tables.table import Cells, CutOffError, Table, rows_sampled
 
 _SUMMARY = re.compile(
     r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|median|count|min|max", re.IGNORECASE
