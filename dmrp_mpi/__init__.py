@@ -6,7 +6,6 @@ only hosts sensors stays light.
 
 import importlib
 import os
-import sys
 from typing import TYPE_CHECKING
 
 from dmrp_mpi import binaries
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from dmrp_mpi.optimum.bounds.lemmas import bounds
     from dmrp_mpi.optimum.solve import solve
     from dmrp_mpi.optimum.verifier.verify import verify
+    from dmrp_mpi.planners.planner import Planner
     from dmrp_mpi.protocol.own.sensor_rule import SensorRule
     from dmrp_mpi.protocol.strategy import Stop, Strategy
     from dmrp_mpi.results import BoundsResult, RunResult, SolveResult
@@ -35,6 +35,7 @@ __all__ = [
     "CheckError",
     "InputError",
     "Network",
+    "Planner",
     "RunResult",
     "SensorRule",
     "SolveResult",
@@ -62,6 +63,7 @@ _MODULES = {
     "optimum.bounds.lemmas": ["bounds"],
     "optimum.solve": ["solve"],
     "optimum.verifier.verify": ["verify"],
+    "planners.planner": ["Planner"],
     "protocol.own.sensor_rule": ["SensorRule"],
     "protocol.strategy": ["Stop", "Strategy"],
     "results": ["BoundsResult", "RunResult", "SolveResult"],
@@ -75,11 +77,14 @@ def _choose_binaries() -> None:
     if changed := binaries.use_if_current():
         os.environ["DMRP_COMPILED"] = "0"  # So that workers do not say it again.
         if launcher.is_main_rank():
-            print(
+            note = (
                 f"dmrp-mpi: running as plain Python, since {changed} has changed: "
-                "`make compile`, or installing again, brings the binaries up to date",
-                file=sys.stderr,
+                "`make compile`, or installing again, brings the binaries up to date\n"
             )
+            try:  # noqa: SIM105 (contextlib would slow every rank's start)
+                os.write(2, os.fsencode(note))
+            except OSError:
+                pass
 
 
 if not TYPE_CHECKING:  # A type checker should still catch a misspelt name.

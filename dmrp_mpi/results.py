@@ -16,17 +16,23 @@ if TYPE_CHECKING:
 
 # A file has the oldest format that can hold it: 1 if it has none of the fields added since.
 FORMAT = 1
-LATEST_FORMAT = 2
+LATEST_FORMAT = 3
 _KEYS = {
     "messages": ("total",),
     "lost": ("total",),
     "seconds": ("protocol", "decision_mean", "decision_max"),
     "energy": ("total", "max", "tours"),
     "tour": ("seconds", "wait_mean", "wait_max", "airtime"),
+    "campaign": (
+        *("tours", "seconds", "ended", "made", "delivered", "overflowed", "lost", "held"),
+        *("latency_mean", "latency_max", "age_mean", "age_max"),
+        *("first_death", "half_dead", "all_dead", "alive", "deaths"),
+        *("distance", "messages", "energy", "airtime_share", "progress"),
+    ),
 }
 _HEADLINE = (
     *("instance", "algorithm", "parameters", "ack", "seed", "settings", "method"),
-    *("moves", "rounds", "lower_bound", "optimal", "bounds", "unserved"),
+    *("moves", "rounds", "mules", "lower_bound", "optimal", "bounds", "unserved"),
 )
 _BRIEF = reprlib.Repr()
 _BRIEF.maxdict, _BRIEF.maxtuple, _BRIEF.maxstring, _BRIEF.maxlevel = 12, 8, 60, 2
@@ -48,9 +54,9 @@ class _FrozenDict(dict[str, Any]):
         return _FrozenDict, (dict(self),)
 
 
-def _added() -> Any:
-    """A field of format 2. It is left out of the JSON unless its option was given."""
-    return field(default=None, metadata={"format": 2})
+def _since(version: int) -> Any:
+    """A field of a later format. It is left out of the JSON unless its option was given."""
+    return field(default=None, metadata={"format": version})
 
 
 def _frozen(value: Any) -> Any:
@@ -71,7 +77,7 @@ class _Result:
     range: float | None
     base: int
     fingerprint: str
-    settings: Mapping[str, Any] | None = _added()
+    settings: Mapping[str, Any] | None = _since(2)
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -100,7 +106,10 @@ class _Result:
         named = [(f.name, getattr(self, f.name), f.metadata) for f in fields(self)]
         added = {name: value for name, value, since in named if since and value is not None}
         first = {name: value for name, value, since in named if not since}
-        return {"format": LATEST_FORMAT if added else FORMAT, **first, **added}
+        version = max(
+            (since["format"] for name, _, since in named if name in added), default=FORMAT
+        )
+        return {"format": version, **first, **added}
 
     def to_json(self) -> str:
         """One line of JSON: what `--json` prints."""
@@ -125,6 +134,8 @@ class _Result:
             keys = () if value is None else _KEYS.get(each.name, ())
             if not fits(value, each.type) or any(key not in value for key in keys):
                 raise InputError(f"not a {cls.__name__}: {each.name} is {reprlib.repr(value)}")
+        if "path" not in stored and None in stored.get("route", ()):
+            raise InputError(f"not a {cls.__name__}: route is {reprlib.repr(stored['route'])}")
         return cls(**{f.name: stored[f.name] for f in known})
 
 
@@ -140,6 +151,9 @@ class _RouteResult(_Result):
 class RunResult(_RouteResult):
     """One simulated walk of the mule."""
 
+    # None stands for a planned stop that is only a point.
+    route: tuple[int | None, ...]  # type: ignore[assignment]
+    route_ids: tuple[str | None, ...]  # type: ignore[assignment]
     algorithm: str
     ack: bool
     seed: int
@@ -151,15 +165,20 @@ class RunResult(_RouteResult):
     seconds: Mapping[str, float]
     sent: tuple[int, ...] | None = None
     received: tuple[int, ...] | None = None
-    parameters: Mapping[str, Any] | None = _added()
-    routes: tuple[tuple[int, ...], ...] | None = _added()
-    rounds: int | None = _added()
-    lost: Mapping[str, int] | None = _added()
-    dead: tuple[int, ...] | None = _added()
-    energy: Mapping[str, float | None] | None = _added()
-    joules: tuple[float, ...] | None = _added()
-    tour: Mapping[str, float | None] | None = _added()
-    served_at: tuple[float | None, ...] | None = _added()
+    parameters: Mapping[str, Any] | None = _since(2)
+    routes: tuple[tuple[int | None, ...], ...] | None = _since(2)
+    rounds: int | None = _since(2)
+    lost: Mapping[str, int] | None = _since(2)
+    dead: tuple[int, ...] | None = _since(2)
+    energy: Mapping[str, float | None] | None = _since(2)
+    joules: tuple[float, ...] | None = _since(2)
+    tour: Mapping[str, float | None] | None = _since(2)
+    served_at: tuple[float | None, ...] | None = _since(2)
+    pieces: int | None = _since(3)
+    path: tuple[tuple[float, ...], ...] | None = _since(3)
+    paths: tuple[tuple[tuple[float, ...], ...], ...] | None = _since(3)
+    mules: int | None = _since(3)
+    campaign: Mapping[str, Any] | None = _since(3)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -172,7 +191,7 @@ class SolveResult(_RouteResult):
     gap: float
     witnesses: tuple[int, ...]
     relaxation: float | None = None
-    cuts: Mapping[str, Any] | None = _added()
+    cuts: Mapping[str, Any] | None = _since(2)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -180,7 +199,7 @@ class BoundsResult(_Result):
     """The paper's lower bounds on the number of moves, by k."""
 
     bounds: Mapping[str, int]
-    rounds: int | None = _added()
+    rounds: int | None = _since(2)
 
 
 def fits(value: Any, annotation: Any) -> bool:
@@ -191,7 +210,8 @@ def fits(value: Any, annotation: Any) -> bool:
     if origin is tuple:
         if not isinstance(value, list | tuple):
             return False
-        exact = arguments[0] in (int, str) and set(map(type, value)) <= {arguments[0]}
+        # Long routes are checked by their set of types, which is far quicker.
+        exact = set(map(type, value)) <= {arguments[0], *get_args(arguments[0])} & {int, str}
         return exact or all(fits(each, arguments[0]) for each in value)
     if origin is Mapping:
         return isinstance(value, dict) and all(fits(each, arguments[1]) for each in value.values())

@@ -1,7 +1,8 @@
 """The one description of a run.
 
 A field of `Settings` is at once a flag of `run` and `sweep`, a keyword of the API, an entry in a
-trace's header and in a result, and a part of a sweep's key. Light, as every rank imports it.
+trace's header and in a result, and a part of a sweep's key. Every rank imports this, so it stays
+light.
 """
 
 import math
@@ -16,20 +17,29 @@ Value = bool | int | float | str
 ENERGY_MODELS = ("cc2420", "first-order")
 MOST_MULES = 1000
 MOST_RETRIES = 1000
+MOST_READING_BYTES = 10**6
+ENDINGS = ("first-death", "half-dead", "all-dead")
+# The algorithm with no mule.
+RELAY = "relay"
 
 # What a run does where the setting is not given.
 _RETRIES = 3
 BATTERY_JOULES = 0.5
 MAX_SENDS = 1000
+READING_BYTES = 500
+TOURS_UNTIL = 100_000
 
 
 class Option(NamedTuple):
-    """`check` takes the setting's name and a value. With no `metavar`, the flag takes none."""
+    """`check` takes the setting's name and a value. With no `metavar`, the flag takes none.
+
+    `needs` names what else must be given, as attributes of `Settings` with spaces between them.
+    """
 
     check: Callable[[str, Any], Any]
     metavar: str | None
     help: str
-    needs: str | None = None
+    needs: str = ""
 
 
 def value_of(text: str) -> Value:
@@ -79,12 +89,13 @@ def _ids(what: str, given: Any) -> tuple[str, ...]:
     return tuple(sorted({str(values.plain(name)) for name in names}))
 
 
-def _energy_model(what: str, value: Any) -> str:
-    if value not in ENERGY_MODELS:
-        raise InputError(f"{what} must be {' or '.join(ENERGY_MODELS)}, not {value!r:.40}")
+def _one_of(choices: tuple[str, ...], what: str, value: Any) -> str:
+    if not (isinstance(value, str) and value in choices):
+        raise InputError(f"{what} must be {' or '.join(choices)}, not {value!r:.40}")
     return str(value)
 
 
+_CAMPAIGN = "is_campaign"
 _whole, _chance, _positive = values.whole_number, values.probability, values.positive_number
 
 
@@ -96,7 +107,8 @@ class Settings(NamedTuple):
         Option(
             _code,
             "NAME",
-            "num (the default), ch, ch-complete, scout, or your own: module:Name or file.py:Name",
+            "a walker: num (the default), ch, ch-complete, scout; a planner: tsp, polling, flight, "
+            "optimum; relay, with no mule; or your own: module:Name or file.py:Name",
         ),
     ] = "num"
     ack: Annotated[bool, Option(values.flag, None, "wait for acknowledgements: no races")] = False
@@ -153,7 +165,11 @@ class Settings(NamedTuple):
     ] = None
     energy: Annotated[
         str | None,
-        Option(_energy_model, "MODEL", f"price each sensor's radio: {' or '.join(ENERGY_MODELS)}"),
+        Option(
+            partial(_one_of, ENERGY_MODELS),
+            "MODEL",
+            f"price each sensor's radio: {' or '.join(ENERGY_MODELS)}",
+        ),
     ] = None
     battery: Annotated[
         float | None,
@@ -165,6 +181,53 @@ class Settings(NamedTuple):
     speed: Annotated[
         float | None,
         Option(_positive, "V", "the mule's speed, in the file's units or metres a second"),
+    ] = None
+    max_length: Annotated[
+        float | None,
+        Option(_positive, "L", "cut a planner's route into the fewest of at most this length"),
+    ] = None
+    tours: Annotated[
+        int | None,
+        Option(partial(_whole, least=1), "N", "collect readings on at most N tours: a campaign"),
+    ] = None
+    until: Annotated[
+        str | None,
+        Option(
+            partial(_one_of, ENDINGS),
+            "EVENT",
+            f"a campaign until {', '.join(ENDINGS)} (default --tours: {TOURS_UNTIL})",
+            needs="energy",
+        ),
+    ] = None
+    period: Annotated[
+        float | None,
+        Option(_positive, "S", "start a tour every S seconds (default: back to back)", _CAMPAIGN),
+    ] = None
+    interval: Annotated[
+        float | None,
+        Option(_positive, "S", "make a reading every S seconds (default: one a tour)", _CAMPAIGN),
+    ] = None
+    reading_bytes: Annotated[
+        int | None,
+        Option(
+            partial(_whole, most=MOST_READING_BYTES),
+            "B",
+            f"a reading's size (default: {READING_BYTES})",
+            _CAMPAIGN,
+        ),
+    ] = None
+    buffer: Annotated[
+        int | None,
+        Option(_whole, "N", "a sensor holds only its N newest readings", _CAMPAIGN),
+    ] = None
+    idle: Annotated[
+        float | None,
+        Option(
+            values.number_from_zero,
+            "W",
+            "the watts that a living sensor draws all the time",
+            needs=f"energy {_CAMPAIGN}",
+        ),
     ] = None
 
     @classmethod
@@ -179,8 +242,10 @@ class Settings(NamedTuple):
                 checked[name] = OPTIONS[name].check(keyword, value)
         settings = cls(**checked)
         for name in settings.recorded():
-            if (needed := OPTIONS[name].needs) and getattr(settings, needed) is None:
-                raise InputError(f"{flag_of(name)} has no effect without {flag_of(needed)}")
+            for needed in OPTIONS[name].needs.split():
+                if not getattr(settings, needed):
+                    flags = "--tours or --until" if needed == _CAMPAIGN else flag_of(needed)
+                    raise InputError(f"{flag_of(name)} has no effect without {flags}")
         return settings
 
     @classmethod
@@ -190,6 +255,10 @@ class Settings(NamedTuple):
             **{name: record[name] for name in _IN_OWN_FIELDS if record.get(name) is not None},
             **{name: v for name, v in (record.get("settings") or {}).items() if name in OPTIONS},
         )
+
+    @property
+    def is_campaign(self) -> bool:
+        return bool(self.tours or self.until or self.algorithm == RELAY)
 
     @property
     def repeats(self) -> int:
@@ -213,7 +282,8 @@ class Settings(NamedTuple):
             elif value is True:
                 words.append(flag_of(name))
             elif value is not None and value is not False:
-                words += [flag_of(name), _typed(value)]
+                flag, text = flag_of(name), _typed(value)
+                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
         return words
 
 

@@ -40,6 +40,12 @@ def positive_number(what: str, value: Any) -> float:
     return float(value)
 
 
+def number_from_zero(what: str, value: Any) -> float:
+    if not (_is_number(value) and 0 <= plain(value) <= sys.float_info.max):
+        raise InputError(f"{what} must be a number from 0 up, not {reprlib.repr(value)}")
+    return float(value) + 0.0
+
+
 def probability(what: str, value: Any) -> float:
     if not (_is_number(value) and 0 <= value <= 1):
         raise InputError(f"{what} must be a probability from 0 to 1, not {reprlib.repr(value)}")

@@ -26,13 +26,15 @@ from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
-from dmrp_mpi.engine.algorithms import make_mules
+from dmrp_mpi.engine.algorithms import find_mule, make_mules
 from dmrp_mpi.engine.fleet import Fleet
 from dmrp_mpi.protocol.messages import KINDS, LOST, MOVE, NUMBERNODES, envelope_of, messages_in
 from dmrp_mpi.protocol.mule import Equipment, Mule, deliver_to_mule
+from dmrp_mpi.protocol.no_flood.sensors import TableSensor
+from dmrp_mpi.protocol.no_flood.tables import TableMule
 from dmrp_mpi.protocol.repeats.mule import RepeatingMule
 from dmrp_mpi.protocol.repeats.sensor import RepeatingSensor
-from dmrp_mpi.protocol.sensor import Sensor, TableSensor, deliver_to_sensors
+from dmrp_mpi.protocol.sensor import Sensor, deliver_to_sensors
 from dmrp_mpi.settings import Settings
 
 _link_of = itemgetter(1, 2)
@@ -68,8 +70,10 @@ def every_order(
     """All the endings. A walk that never ends meets the limit on moves: a StrategyError."""
     lossy = bool(doomed or spare_losses or dead)
     settings = Settings(ack=ack, seed=0, max_moves=10 * network.nodes, mules=mules, retries=retries)
-    strategies = make_mules(algorithm, mules or 1, {})
+    strategies = make_mules(find_mule(algorithm), mules or 1, {}, "the mule", is_held=True)
+    kind = RepeatingMule if lossy else Mule
     if strategies[0].reads_tables:
+        kind = partial(TableMule, heard={network.base}, lossy=lossy)
         sensor_class = TableSensor
     elif lossy:
         sensor_class = partial(sensor_class or RepeatingSensor, retries=retries)
@@ -78,7 +82,7 @@ def every_order(
         _SensorParty((sensor_class or Sensor)(node, table, node == network.base, ack))
         for node, table in enumerate(parties.tables)
     ]
-    mule = _MuleParty(RepeatingMule if lossy else Mule, strategies, network.base, settings)
+    mule = _MuleParty(kind, strategies, network.base, settings)
     mule.travel(parties)
     first_messages = _sent_by(mule)
     # The mule comes last, where its id, -1, finds it.
@@ -210,7 +214,8 @@ class _MuleParty:
         self.outbox = []
         self.received = [0] * 2 * len(KINDS)
         self.too_high = self.too_low = False
-        equipment = Equipment(base, settings, self.outbox.append, _NoClock(), {}, {base})
+        memories = [{} for _ in strategies]
+        equipment = Equipment(base, settings, self.outbox.append, _NoClock(), {}, 0, memories)
         self.fleet = Fleet(
             [kind(each, number, equipment) for number, each in enumerate(strategies)]
         )

@@ -15,26 +15,33 @@ EVERY = Settings.of(
     **{"param": {"least": 1}, "mules": 2, "sensor": "sensors:Plain", "max_sends": 9},
     **{"loss": 0.1, "edge_loss": 0.2, "retries": 0, "dead": "3,2", "dead_share": 0},
     **{"energy": "cc2420", "battery": 2, "broadcast": True, "speed": 1.5},
+    **{"tours": 2, "until": "all-dead", "period": 60, "interval": 25, "reading_bytes": 8},
+    **{"buffer": 3, "idle": 0.001},
 )
+PLANNED = Settings.of(algorithm="tsp", seed=3, max_moves=500, per_sensor=True, max_length=90)
+examples = pytest.mark.parametrize("settings", [EVERY, PLANNED], ids=["walker", "planner"])
 
 
-def test_the_example_sets_everything():
-    assert all(getattr(EVERY, name) != getattr(Settings(), name) for name in OPTIONS)
+def test_the_examples_set_everything():
+    for name in OPTIONS:
+        assert {getattr(each, name) for each in (EVERY, PLANNED)} != {getattr(Settings(), name)}
 
 
-def test_settings_survive_as_flags():
+@examples
+def test_settings_survive_as_flags(settings):
     parser = argparse.ArgumentParser()
     run.add_arguments(parser)
-    arguments = parser.parse_args(["tiny", *EVERY.as_flags()])
-    assert Settings.of(**run_options.given_settings(arguments)) == EVERY
+    arguments = parser.parse_args(["tiny", *settings.as_flags()])
+    assert Settings.of(**run_options.given_settings(arguments)) == settings
 
 
-def test_settings_survive_in_a_result_and_a_trace(tmp_path):
-    result = simulate("tiny", trace=tmp_path / "run.jsonl", **EVERY._asdict())
+@examples
+def test_settings_survive_in_a_result_and_a_trace(settings, tmp_path):
+    result = simulate("tiny", trace=tmp_path / "run.jsonl", **settings._asdict())
     header = json.loads((tmp_path / "run.jsonl").read_text().splitlines()[0])
-    assert Settings.of_record(header | {"per_sensor": True}) == EVERY
+    assert Settings.of_record(header | {"per_sensor": True}) == settings
     stored = json.loads(result.to_json())
-    assert Settings.of_record(stored | {"per_sensor": True, "max_moves": 500}) == EVERY
+    assert Settings.of_record(stored | {"per_sensor": True, "max_moves": 500}) == settings
 
 
 def test_numpy_numbers_become_plain():
@@ -61,3 +68,9 @@ def test_a_misspelt_keyword_lists_the_settings():
 def test_a_parameter_that_cannot_be_stored_is_refused(param):
     with pytest.raises(InputError, match="param"):
         Settings.of(param=param)
+
+
+def test_an_id_that_starts_with_a_dash_survives_as_a_flag():
+    parser, settings = argparse.ArgumentParser(), Settings.of(dead=["-a", "b"])
+    run.add_arguments(parser)
+    assert parser.parse_args(["tiny", *settings.as_flags()]).dead == ("-a", "b")

@@ -21,14 +21,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from dmrp_mpi.cli.summary import report
-    from dmrp_mpi.engine.replay import repeat
-    from dmrp_mpi.study.one_run import check_destinations
+    from dmrp_mpi.engine.trace.replay import repeat
 
+    picture = run_options.picture_of(arguments)
     with redirect_stdout(sys.stderr):  # A user's mule may print.
         job, outcome, result = repeat(
-            arguments.trace, arguments.algorithm, arguments.sensor, per_sensor=arguments.per_sensor
+            arguments.trace,
+            arguments.algorithm,
+            arguments.sensor,
+            per_sensor=arguments.per_sensor,
+            shown_tour=picture.shown_tour,
         )
-    check_destinations(arguments.plot, arguments.colour, job.settings, [arguments.trace])
+    picture.check(job.settings, [arguments.trace])
     if outcome.failure is None:
-        print(f"all {result.messages['total']} messages agree with the protocol", file=sys.stderr)
-    return report(job, outcome, result, arguments)
+        total = result.campaign["messages"] if result.campaign else result.messages["total"]
+        print(f"all {total} messages agree with the protocol", file=sys.stderr)
+    return report(job, outcome, result, picture, arguments.json)

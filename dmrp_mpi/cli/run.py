@@ -31,16 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace, engine: "Engine") -> int:
     from dmrp_mpi.cli.summary import report
+    from dmrp_mpi.engine.algorithms import find_mule, is_planner
     from dmrp_mpi.engine.job import make_job
     from dmrp_mpi.engine.simulate import carry_out
     from dmrp_mpi.settings import Settings
-    from dmrp_mpi.study.one_run import check_destinations
 
     settings = Settings.of(**run_options.given_settings(arguments))
-    inputs = arguments.instance, arguments.links
-    check_destinations(arguments.plot, arguments.colour, settings, inputs, arguments.trace)
-    network = options.load_instance(arguments.instance, arguments)
+    picture = run_options.picture_of(arguments)
+    picture.check(settings, (arguments.instance, arguments.links), arguments.trace)
     with redirect_stdout(sys.stderr):  # A user's mule may print.
+        plans = is_planner(find_mule(settings.algorithm))
+        network = options.load_instance(arguments.instance, arguments, for_planner=plans)
         job = make_job(network, settings, trace=arguments.trace)
-        outcome, result = carry_out(job, engine)
-    return report(job, outcome, result, arguments)
+        outcome, result = carry_out(job, engine, picture.shown_tour)
+    return report(job, outcome, result, picture, arguments.json)

@@ -8,6 +8,7 @@ from typing import Any
 from dmrp_mpi.cli.options import whole_number
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.settings import OPTIONS, Value, flag_of, value_of
+from dmrp_mpi.study.one_run import Picture
 
 _TEXT = ("NAME", "ID,ID")
 
@@ -21,9 +22,19 @@ def add_picture(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--colour",
         "--color",
-        choices=("energy", "wait"),
-        help="colour each sensor in the picture; it needs --energy or --speed",
+        choices=("energy", "wait", "battery", "buffer"),
+        help="colour each sensor in the picture; it needs --energy, --speed or a campaign",
     )
+    parser.add_argument(
+        "--plot-tour",
+        type=whole_number(0),
+        metavar="K",
+        help="draw this tour of a campaign, from 0, instead of its curves; a page shows tour 0",
+    )
+
+
+def picture_of(arguments: argparse.Namespace) -> Picture:
+    return Picture(arguments.plot, arguments.colour, arguments.plot_tour)
 
 
 def add_repeats(parser: argparse.ArgumentParser) -> None:

@@ -1,52 +1,70 @@
-"""From a name, a class or an object to the mules and the sensor rule of a run."""
+"""The built-in algorithms by name, and the way from a name, a class or an object to a mule."""
 
 import copy
 import logging
 from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
 from weakref import WeakValueDictionary
 
+from dmrp_mpi import planners
 from dmrp_mpi.errors import InputError, StrategyError
+from dmrp_mpi.planners.planner import Planner
 from dmrp_mpi.plugins.faults import describe_exception
 from dmrp_mpi.plugins.importing import find, is_importable
-from dmrp_mpi.protocol.algorithms import AlgCH, AlgNUM, CompleteCH
 from dmrp_mpi.protocol.own.sensor_rule import SensorRule
-from dmrp_mpi.protocol.scout import Scout
 from dmrp_mpi.protocol.strategy import Strategy
-from dmrp_mpi.settings import Value
+from dmrp_mpi.settings import RELAY, Value
 
-BUILT_IN: dict[str, type[Strategy]] = {
-    "num": AlgNUM,
-    "ch": AlgCH,
-    "ch-complete": CompleteCH,
-    "scout": Scout,
+# Each is imported only when it is used.
+BUILT_IN = {
+    "num": "dmrp_mpi.protocol.algorithms:AlgNUM",
+    "ch": "dmrp_mpi.protocol.algorithms:AlgCH",
+    "ch-complete": "dmrp_mpi.protocol.algorithms:CompleteCH",
+    "scout": "dmrp_mpi.protocol.scout:Scout",
+    **planners.BUILT_IN,
+    RELAY: "dmrp_mpi.engine.algorithms:NoMule",
 }
 
-Algorithm = str | type[Strategy] | Strategy
+
+class NoMule:
+    """Stands for `relay`, in which the sensors pass their readings on and nothing moves."""
+
+
+Found = type[Strategy] | Strategy | type[Planner] | Planner | type[NoMule]
+Algorithm = str | Found
 Rule = str | type[SensorRule]
 
 _log = logging.getLogger(__name__)
-_objects_used: WeakValueDictionary[int, Strategy] = WeakValueDictionary()
+_objects_used: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
 
-def find_mule(algorithm: Algorithm) -> type[Strategy] | Strategy:
-    found: object = algorithm
-    if isinstance(algorithm, str):
-        if algorithm not in BUILT_IN and not is_importable(algorithm):
+def find_mule(algorithm: Algorithm) -> Found:
+    found: Any = algorithm
+    if isinstance(algorithm, str) and algorithm in BUILT_IN:
+        module, _, name = BUILT_IN[algorithm].partition(":")
+        found = getattr(import_module(module), name)
+    elif isinstance(algorithm, str):
+        if not is_importable(algorithm):
             raise InputError(
                 f"unknown algorithm {algorithm!r}: choose {', '.join(BUILT_IN)}, "
                 "or name your own class as module:Name or file.py:Name"
             )
-        found = BUILT_IN.get(algorithm) or find(algorithm)
-    if isinstance(found, Strategy) or (isinstance(found, type) and issubclass(found, Strategy)):
-        return found
-    raise InputError(
-        f"algorithm {_shown(algorithm)} is not a subclass of dmrp_mpi.Strategy, or an object of one"
-    )
+        found = find(algorithm)
+    if not issubclass(_class_of(found), Strategy | Planner | NoMule):
+        raise InputError(
+            f"algorithm {_shown(algorithm)} is not a subclass of dmrp_mpi.Strategy "
+            "or dmrp_mpi.Planner, or an object of one"
+        )
+    return found  # type: ignore[no-any-return]
 
 
-def mule_class(algorithm: Algorithm) -> type[Strategy]:
-    found = find_mule(algorithm)
-    return found if isinstance(found, type) else type(found)
+def is_planner(found: Found) -> bool:
+    return issubclass(_class_of(found), Planner)
+
+
+def is_relay(found: Found) -> bool:
+    return found is NoMule
 
 
 def sensor_class(rule: Rule) -> type[SensorRule]:
@@ -63,21 +81,21 @@ def sensor_class(rule: Rule) -> type[SensorRule]:
     return found
 
 
-def make_mules(algorithm: Algorithm, count: int, arguments: Mapping[str, Value]) -> list[Strategy]:
-    """An object that the caller holds is the first mule. Any other is new, or a copy."""
-    found = find_mule(algorithm)
-    given = [_in_use(algorithm)] if isinstance(algorithm, Strategy) else []
+def make_mules(
+    found: Found, count: int, arguments: Mapping[str, Value], name: str, is_held: bool = False
+) -> list[Any]:
+    """New objects of a class, or copies of an object. One that `is_held` is the first itself."""
     try:
         if isinstance(found, type):
             return [found(**arguments) for _ in range(count)]
-        return given + [copy.deepcopy(found) for _ in range(count - len(given))]
+        first = [_in_use(found)] if is_held else []
+        return first + [copy.deepcopy(found) for _ in range(count - len(first))]
     except (Exception, SystemExit) as error:
         action = "create" if isinstance(found, type) else "copy"
-        cause = describe_exception(error)
-        raise StrategyError(f"cannot {action} {_shown(algorithm)}: {cause}") from error
+        raise StrategyError(f"cannot {action} {name}: {describe_exception(error)}") from error
 
 
-def _in_use(mule: Strategy) -> Strategy:
+def _in_use(mule: Strategy | Planner) -> Strategy | Planner:
     if id(mule) in _objects_used:
         _log.warning(
             "this %s object has walked before, and keeps what it learnt: "
@@ -86,6 +104,10 @@ def _in_use(mule: Strategy) -> Strategy:
         )
     _objects_used[id(mule)] = mule
     return mule
+
+
+def _class_of(code: object) -> type:
+    return code if isinstance(code, type) else type(code)
 
 
 def _shown(code: object) -> str:

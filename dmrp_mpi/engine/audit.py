@@ -1,36 +1,43 @@
 """Checks of a finished run against the whole network, which no party to it ever saw."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.logbook import Logbook
 from dmrp_mpi.network.network import Network
 
 
-def earliest_service(
-    network: Network, log: Logbook, dead: Collection[int], times: NDArray[Any], never: float
-) -> NDArray[Any]:
+def nodes_at_stops(job: Job, log: Logbook) -> NDArray[np.intp]:
+    """The node under the mule at each stop, or -1 at a point."""
+    places = np.asarray(log.places, dtype=np.intp)
+    return np.asarray(job.plan.nodes)[places] if job.plan else places
+
+
+def earliest_service(job: Job, log: Logbook, times: NDArray[Any], never: float) -> NDArray[Any]:
     """When each node was first served, given a time for each stop."""
+    network, nodes = job.network, nodes_at_stops(job, log)
     earliest = np.full(network.nodes, never, dtype=times.dtype)
-    np.minimum.at(earliest, np.asarray(log.nodes), times)
+    np.minimum.at(earliest, nodes[nodes >= 0], times[nodes >= 0])
     if log.reached is not None:
         np.minimum.at(earliest, log.reached.nodes(), times[log.reached.stops()])
     elif network.edges:
-        nearest = np.minimum.reduceat(earliest[network.targets], network.offsets[:-1])
-        earliest = np.minimum(earliest, nearest)
-    earliest[list(dead)] = never
+        linked = np.flatnonzero(np.diff(network.offsets))  # `reduceat` cannot take an empty row.
+        nearest = np.minimum.reduceat(earliest[network.targets], network.offsets[linked])
+        earliest[linked] = np.minimum(earliest[linked], nearest)
+    earliest[list(job.dead)] = never
     return earliest
 
 
-def serving_stops(network: Network, log: Logbook, dead: Collection[int]) -> NDArray[np.int32]:
+def serving_stops(job: Job, log: Logbook) -> NDArray[np.int32]:
     """For each node, the first stop that served it; the number of stops if none did."""
-    stops = len(log.nodes)
-    return earliest_service(network, log, dead, np.arange(stops, dtype=np.int32), stops)
+    stops = len(log.places)
+    return earliest_service(job, log, np.arange(stops, dtype=np.int32), stops)
 
 
 def check_walk(network: Network, route: Sequence[int]) -> None:
@@ -51,7 +58,7 @@ def true_counts(network: Network, log: Logbook, serving: NDArray[np.int32]) -> N
         return counts
     sensors = log.replies.nodes()[positive].astype(np.int64)
     # Sorting (node, when its neighbour was served) turns each true count into one search.
-    span = len(log.nodes) + 1
+    span = len(log.places) + 1
     keys = np.repeat(np.arange(network.nodes, dtype=np.int64) * span, np.diff(network.offsets))
     keys += serving[network.targets]
     keys.sort()

@@ -1,4 +1,4 @@
-"""All that a process needs to host some sensors. Light, as every rank imports it."""
+"""All that a process needs to host some sensors. Every rank imports this, so it stays light."""
 
 from array import array
 from collections.abc import Mapping
@@ -7,13 +7,27 @@ from typing import Any, NamedTuple
 from dmrp_mpi.settings import Settings, Value
 
 
+class Tour(NamedTuple):
+    """What the sensors are told as a tour of a campaign starts."""
+
+    number: int
+    # How many readings each living sensor has made by then.
+    made: int
+    # Whether a picture needs each sensor's buffer and battery.
+    is_shown: bool
+    # For `relay`: each node that can reach the base, with its parent and its number of children.
+    tree: dict[int, tuple[int | None, int]] | None
+
+
 class Setup(NamedTuple):
     """What every host must know of a run."""
 
     settings: Settings
-    tables: bool
+    # The kind that answers `serve` at once, with no flood. None stands for the paper's sensor.
+    direct_answer: int | None
     lossy: bool
     rule_arguments: dict[str, Value]
+    tour: Tour | None = None
 
     @property
     def needs_radio(self) -> bool:
@@ -36,3 +50,8 @@ class Block(NamedTuple):
     outward: "array[float] | None" = None
     inward: "array[float] | None" = None
     lengths: "array[float] | None" = None
+
+    @property
+    def is_indexed_by_node(self) -> bool:
+        """Whether it holds nodes 0, 1, 2 and so on with all their neighbours, as the whole does."""
+        return not self.border and self.nodes[-1] == len(self.nodes) - 1

@@ -1,4 +1,4 @@
-"""A run's bytes, energy and time, as a result holds them."""
+"""A run's energy and time, as a result holds them."""
 
 import math
 from typing import Any
@@ -12,13 +12,12 @@ from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.logbook import Logbook
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.protocol.messages import FRAME_HEADER, LOST, payload_bytes
+from dmrp_mpi.protocol.messages import FRAME_HEADER
 from dmrp_mpi.settings import BATTERY_JOULES
 
 
-def payload_of(meter: Meter) -> int:
-    least = (count * payload_bytes(kind % LOST, ()) for kind, count in enumerate(meter.counts))
-    return sum(least) + meter.more_bytes
+def airtime_of(meter: Meter) -> float:
+    return 8 * (meter.payload() + FRAME_HEADER * meter.all_frames()) / BITS_A_SECOND
 
 
 def energy_fields(job: Job, meter: Meter, per_sensor: bool) -> dict[str, Any]:
@@ -27,7 +26,7 @@ def energy_fields(job: Job, meter: Meter, per_sensor: bool) -> dict[str, Any]:
         return {}
     from fractions import Fraction
 
-    spent = [meter.attojoules[node] for node in range(network.nodes)]
+    spent = [meter.attojoules.get(node, 0) for node in range(network.nodes)]
     worst = max((each for node, each in enumerate(spent) if node != network.base), default=0)
     battery = Fraction(str(settings.battery or BATTERY_JOULES)) * ATTOJOULES_A_JOULE
     energy = {
@@ -47,15 +46,14 @@ def tour_fields(job: Job, log: Logbook, meter: Meter, per_sensor: bool) -> dict[
     seconds = float(travelled.max()) / settings.speed
     if not math.isfinite(seconds * network.nodes):
         raise InputError(f"at --speed {settings.speed} the tour is too long to count its seconds")
-    served_at = earliest_service(network, log, job.dead, travelled / settings.speed, math.inf)
+    served_at = earliest_service(job, log, travelled / settings.speed, math.inf)
     waits = np.delete(served_at, network.base)
     waits = waits[np.isfinite(waits)]
-    frames = sum(meter.counts) + meter.more_frames
     tour = {
         "seconds": seconds,
         "wait_mean": float(waits.mean()) if len(waits) else None,
         "wait_max": float(waits.max()) if len(waits) else None,
-        "airtime": 8 * (payload_of(meter) + FRAME_HEADER * frames) / BITS_A_SECOND,
+        "airtime": airtime_of(meter),
     }
     each = (None if time == math.inf else time for time in served_at.tolist())
     return {"tour": tour, "served_at": tuple(each) if per_sensor else None}
@@ -63,11 +61,12 @@ def tour_fields(job: Job, log: Logbook, meter: Meter, per_sensor: bool) -> dict[
 
 def _travelled(job: Job, log: Logbook) -> NDArray[np.float64]:
     """How far its mule had come, at each stop."""
-    mules, nodes = np.asarray(log.mules), np.asarray(log.nodes)
-    travelled = np.zeros(len(nodes))
-    for mule in range(len(job.strategies)):
+    mules, places = np.asarray(log.mules), np.asarray(log.places)
+    travelled = np.zeros(len(places))
+    for mule in range(job.mules):
         stops = np.flatnonzero(mules == mule)
-        steps = job.network.lengths(nodes[stops[:-1]], nodes[stops[1:]])
-        assert steps is not None
-        travelled[stops[1:]] = steps.cumsum()
+        if job.plan and job.plan.legs is not None:
+            travelled[stops] = job.plan.legs[places[stops]].cumsum()
+        elif (steps := job.network.lengths(places[stops[:-1]], places[stops[1:]])) is not None:
+            travelled[stops[1:]] = steps.cumsum()
     return travelled

@@ -1,6 +1,5 @@
 """What each transmission costs its sender and its receiver. docs/radio.md gives the sources."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from dmrp_mpi.engine.block import Block
@@ -25,8 +24,10 @@ _ELECTRONICS = 50 * 10**9
 _FREE_SPACE, _MULTIPATH, _MULTIPATH_METRES = 10**7, 1300, 87.7
 
 
-class Batteries:
-    def __init__(self, block: Block, settings: Settings, spent: Counter[int]) -> None:
+class EnergyModel:
+    """Adds to `spent`, by node. An arc of -1 joins a mule to the sensor under it."""
+
+    def __init__(self, block: Block, settings: Settings, spent: dict[int, int]) -> None:
         self._spent = spent
         self._dead = block.dead
         self._lengths = block.lengths if settings.energy == "first-order" else None
@@ -38,30 +39,44 @@ class Batteries:
         kind, one, many, data = envelope
         payload = payload_bytes(kind, data)
         bits = 8 * (payload + FRAME_HEADER * frames(payload))
-        spent, reception = self._spent, bits * self._to_receive
+        reception = bits * self._to_receive
         heard = () if arrived is None else arrived[2]
         if is_answer(kind):
-            for node, price in zip(many, self._to_send(arcs), strict=True):
-                spent[node] += bits * price
+            for place, node in enumerate(many):
+                self._spend(node, bits * self._to_send(arcs[place]))
             if one != MULE:
-                spent[one] += reception * len(heard)
+                self._spend(one, reception * len(heard))
             return
         for node in heard:
-            if node not in self._dead:  # A `move` arrives there all the same.
-                spent[node] += reception
+            if node not in self._dead:  # A `move` is never lost, but the dead do not hear it.
+                self._spend(node, reception)
+        if one == MULE:
+            return
+        prices = [self._to_send(arc) for arc in arcs]
         if self._broadcast and kind == SERVED and one not in self._announced:
             self._announced.add(one)
-            spent[one] += bits * max(self._to_send(arcs))
-        elif one != MULE:
-            spent[one] += bits * sum(self._to_send(arcs))
+            self._spend(one, bits * max(prices))
+        else:
+            self._spend(one, bits * sum(prices))
 
-    def _to_send(self, arcs: Sequence[int]) -> list[int]:
+    def _spend(self, node: int, attojoules: int) -> None:
+        self._spent[node] = self._spent.get(node, 0) + attojoules
+
+    def _to_send(self, arc: int) -> int:
         if self._lengths is None:
-            return [_CC2420_SEND] * len(arcs)
-        return [_first_order(self._lengths[arc]) for arc in arcs]
+            return _CC2420_SEND
+        metres = 0.0 if arc < 0 else self._lengths[arc]
+        square = metres * metres
+        is_near = metres < _MULTIPATH_METRES
+        amplifier = _FREE_SPACE * square if is_near else _MULTIPATH * square * square
+        return _ELECTRONICS + round(amplifier)
 
 
-def _first_order(metres: float) -> int:
-    square = metres * metres
-    is_near = metres < _MULTIPATH_METRES
-    return _ELECTRONICS + round(_FREE_SPACE * square if is_near else _MULTIPATH * square * square)
+def attojoules(*factors: float) -> int:
+    """The product of these numbers of joules, or of watts and seconds, as they would be typed."""
+    from fractions import Fraction
+
+    product = Fraction(ATTOJOULES_A_JOULE)
+    for factor in factors:
+        product *= Fraction(f"{factor:.15g}")
+    return round(product)

@@ -3,9 +3,41 @@
 Only the mule whose turn it is sends or waits, so on the radio they all go by the one name MULE.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from dmrp_mpi.protocol.mule import Mule
+from dmrp_mpi.engine.job import Job
+from dmrp_mpi.protocol.messages import TABLE, Send
+from dmrp_mpi.protocol.mule import Equipment, Mule, Stopwatch
+from dmrp_mpi.protocol.strategy import Strategy
+
+
+def mules_of(job: Job, send: Send, stopwatch: Stopwatch) -> list[Mule]:
+    """Each kind of mule is imported only by a run that uses it."""
+    base, setup = job.network.base, job.setup
+    memories = job.pickups.lasting.memories if job.pickups else [{} for _ in job.strategies]
+    tour = setup.tour.number if setup.tour else 0
+    equipment = Equipment(base, job.settings, send, stopwatch, {}, tour, memories)
+    if not job.strategies:
+        from dmrp_mpi.protocol.no_flood import planned
+
+        if job.plan is None:  # With `relay`, the mules stand by at the base and serve nobody.
+            return [planned.IdleMule(number, equipment) for number in range(job.mules)]
+        answered: set[int] = set()
+        return [
+            planned.PlannedMule(places, job.plan.nodes, number, equipment, answered)
+            for number, places in enumerate(job.plan.places)
+        ]
+    kind: Callable[[Strategy, int, Equipment], Mule] = Mule
+    if setup.direct_answer == TABLE:
+        from dmrp_mpi.protocol.no_flood import tables
+
+        kind = partial(tables.TableMule, heard={base}, lossy=setup.lossy)
+    elif setup.lossy:
+        from dmrp_mpi.protocol.repeats import mule as repeats
+
+        kind = repeats.RepeatingMule
+    return [kind(strategy, number, equipment) for number, strategy in enumerate(job.strategies)]
 
 
 class Fleet:

@@ -8,20 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dmrp_mpi.engine.audit import serving_stops, true_counts
+from dmrp_mpi.engine.audit import nodes_at_stops, serving_stops, true_counts
 from dmrp_mpi.engine.costs import energy_fields, tour_fields
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.logbook import Logbook
-from dmrp_mpi.engine.outcome import Outcome
+from dmrp_mpi.engine.outcome import Outcome, ShownTour, result_of
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.protocol.messages import KINDS, NUMBERNODES, REQUEST
+from dmrp_mpi.protocol.messages import KINDS, REQUEST, SERVE, TABLE, question_of
 from dmrp_mpi.results import RunResult, SolveResult
 
 
 class StopRecord(NamedTuple):
     mule: int
     round: int
-    node: int
+    # None at a planned stop that is only a point.
+    node: int | None
     # Those that were first served here.
     served: Sequence[int]
     counts: Mapping[int, int]
@@ -32,11 +33,31 @@ class StopRecord(NamedTuple):
     silent: Sequence[int]
     # The kind and the node of each transmission lost, to the mule or from it.
     lost: Sequence[tuple[str, int]]
-    went_to: int | None
+    went_to: int | None = None
+    # Where a planned stop is, in the network's coordinates.
+    point: tuple[float, float] | None = None
+    # In a campaign, how many readings each sensor gave here.
+    collected: Mapping[int, int] = {}
+
+
+class TourRecord(NamedTuple):
+    """The tour of a campaign that a walk tells. Levels are by node, at the tour's start."""
+
+    number: int
+    # The tour that the user chose, which may lie past the campaign's end.
+    chosen: int | None
+    start: float
+    held: Sequence[int]
+    battery: Sequence[float] | None
+    # For `relay`, each node's parent, or -1.
+    parents: Sequence[int] | None
 
 
 class Walk(NamedTuple):
-    """With a `failure`, the result holds the walk so far. Only a run or a replay has `stops`."""
+    """With a `failure`, the result holds the walk so far. Only a run or a replay has `stops`.
+
+    In a campaign the result describes `tour`, and has the whole campaign's figures in `campaign`.
+    """
 
     network: Network
     result: RunResult | SolveResult
@@ -44,47 +65,71 @@ class Walk(NamedTuple):
     failure: str | None
     # Whose turn it was at the failure.
     failed_mule: int = 0
+    tour: TourRecord | None = None
 
 
-def walk_of(job: Job, outcome: Outcome, result: RunResult) -> Walk:
+def walk_of(job: Job, outcome: Outcome, result: RunResult, chosen_tour: int | None = None) -> Walk:
     failure = None if outcome.failure is None else str(outcome.failure)
+    tour = None
+    if shown := outcome.shown:
+        job, outcome = shown.job, shown.outcome
+        result = replace(result_of(job, outcome), seed=result.seed, campaign=result.campaign)
+        tour = None if failure else _tour_record(shown, chosen_tour)
     log, meter = outcome.host.log, outcome.host.meter
     # A picture can colour each sensor, whether or not the result lists them.
     result = replace(
         result, **energy_fields(job, meter, True), **tour_fields(job, log, meter, True)
     )
     last_mule = outcome.host.fleet.active.number
-    return Walk(job.network, result, partial(_stops, job, log), failure, last_mule)
+    return Walk(job.network, result, partial(_stops, job, log), failure, last_mule, tour)
+
+
+def _tour_record(shown: ShownTour, chosen: int | None) -> TourRecord:
+    job, nodes = shown.job, range(shown.job.network.nodes)
+    assert job.setup.tour is not None
+    assert job.pickups is not None
+    levels = [shown.levels.get(node, (0.0, 0)) for node in nodes]
+    parents = None
+    if tree := job.setup.tour.tree:
+        parents = [-1 if (up := tree.get(node, (None,))[0]) is None else up for node in nodes]
+    battery = [joules or 0.0 for joules, _ in levels] if job.settings.energy else None
+    held = [readings for _, readings in levels]
+    return TourRecord(job.setup.tour.number, chosen, job.pickups.start_time, held, battery, parents)
 
 
 def _stops(job: Job, log: Logbook) -> Iterator[StopRecord]:
-    network, stops = job.network, len(log.nodes)
-    serving = serving_stops(network, log, job.dead)
+    network, stops = job.network, len(log.places)
+    serving = serving_stops(job, log)
     counts = np.asarray(log.counts)
     truths = counts if job.has_own_report else true_counts(network, log, serving)
     serving[network.base] = stops
     served = _by_stop(stops, serving, np.arange(network.nodes))
     replies = _by_stop(stops, log.replies.stops(), log.replies.nodes(), counts, truths)
-    heard = log.tables.nodes()
-    tables = _by_stop(stops, log.tables.stops(), heard, np.diff(network.offsets)[heard])
+    answered = log.answers.nodes()
+    answers = _by_stop(stops, log.answers.stops(), answered, np.diff(network.offsets)[answered])
     losses = _by_stop(stops, log.lost.stops(), log.lost.marks(), log.lost.nodes())
-    for mule, round, node, went_to in zip(
-        log.mules, log.rounds, log.nodes, _next(log), strict=True
-    ):
-        answers, lengths, lost = next(replies), dict(next(tables)), next(losses)
-        told = {sensor: count for sensor, count, _ in answers}
-        asked = {n for kind, n in lost if job.setup.tables or kind in (REQUEST, NUMBERNODES)}
+    # The question whose answer decides who counts as silent.
+    question = REQUEST if job.setup.direct_answer is None else SERVE
+    points = job.plan.stops.points if job.plan else None
+    collected = job.pickups.collected if job.pickups else []
+    nodes = [None if node < 0 else node for node in nodes_at_stops(job, log).tolist()]
+    for stop, went_to in enumerate(_next(log.mules, nodes)):
+        counted, degrees, lost = next(replies), dict(next(answers)), next(losses)
+        told = {sensor: count for sensor, count, _ in counted}
+        asked = {sensor for kind, sensor in lost if question_of(kind) == question}
         yield StopRecord(
-            mule,
-            round,
-            node,
+            log.mules[stop],
+            log.rounds[stop],
+            nodes[stop],
             served=[sensor for (sensor,) in next(served)],
             counts=told,
-            true_counts={sensor: true for sensor, _, true in answers},
-            tables=lengths,
-            silent=sorted(asked - told.keys() - lengths.keys()),
-            lost=[(KINDS[kind], sensor) for kind, sensor in lost],
+            true_counts={sensor: true for sensor, _, true in counted},
+            tables=degrees if job.setup.direct_answer == TABLE else {},
+            silent=sorted(asked - told.keys() - degrees.keys()),
+            lost=[(KINDS[kind].name, sensor) for kind, sensor in lost],
             went_to=went_to,
+            point=None if points is None else tuple(points[log.places[stop]].tolist()),
+            collected=collected[stop] if collected else {},
         )
 
 
@@ -97,11 +142,11 @@ def _by_stop(stops: int, stop_of: NDArray[Any], *columns: NDArray[Any]) -> Itera
         yield list(zip(*(column[rows].tolist() for column in columns), strict=True))
 
 
-def _next(log: Logbook) -> list[int | None]:
+def _next(mules: Sequence[int], nodes: Sequence[int | None]) -> list[int | None]:
     """Where the same mule was after each stop."""
-    later: dict[int, int] = {}
+    later: dict[int, int | None] = {}
     backwards = []
-    for mule, node in zip(reversed(log.mules), reversed(log.nodes), strict=True):
+    for mule, node in zip(reversed(mules), reversed(nodes), strict=True):
         backwards.append(later.get(mule))
         later[mule] = node
     return backwards[::-1]

@@ -3,6 +3,8 @@ cimport cython
 from dmrp_mpi.engine.meter cimport Meter
 from dmrp_mpi.protocol.messages cimport is_answer
 
+cdef bytes _IS_COUNTED
+
 
 cdef class Host:
     cdef readonly Meter meter

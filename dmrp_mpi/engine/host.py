@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING
 
 from dmrp_mpi.engine.block import Block, Setup
 from dmrp_mpi.engine.meter import Meter
-from dmrp_mpi.protocol.messages import Envelope, Send, is_answer
+from dmrp_mpi.protocol.messages import KINDS, Envelope, Send, is_answer
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from dmrp_mpi.engine.radio import Parts
+
+_IS_COUNTED = bytes(kind.counted for kind in KINDS) * 2
 
 
 class Host:
@@ -49,7 +51,7 @@ class Host:
         raise NotImplementedError
 
     def _transmit(self, envelope: Envelope) -> None:
-        if is_answer(envelope[0]):
+        if is_answer(envelope[0]) or not _IS_COUNTED[envelope[0]]:
             self._put(envelope)
             return
         arrived, lost = self.carry(envelope)
@@ -59,7 +61,8 @@ class Host:
             self._put(lost)
 
     def _accept(self, envelope: Envelope) -> None:
-        self.meter.count(envelope)
-        if self._record is not None:
-            self._record(envelope)
+        if _IS_COUNTED[envelope[0]]:
+            self.meter.count(envelope)
+            if self._record is not None:
+                self._record(envelope)
         self.handle(envelope)

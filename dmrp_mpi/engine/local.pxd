@@ -9,6 +9,7 @@ from dmrp_mpi.protocol.messages cimport is_for_mule
 cdef class World:
     cdef SensorHost _sensors
     cdef MuleHost _mules
+    cdef object _sources
     cdef double _started
 
     cpdef deliver(self, tuple envelope)

@@ -1,29 +1,33 @@
 """The engine for one process. It needs no MPI."""
 
 from time import perf_counter
+from typing import TYPE_CHECKING
 
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.engine.mule_host import MuleHost
 from dmrp_mpi.engine.order import order_for
 from dmrp_mpi.engine.outcome import Outcome
-from dmrp_mpi.engine.placement import whole
 from dmrp_mpi.engine.sensor_host import SensorHost
 from dmrp_mpi.errors import StrategyError
 from dmrp_mpi.protocol.messages import Envelope, Send, is_for_mule
+
+if TYPE_CHECKING:
+    from dmrp_mpi.engine.campaign.sources import Report, TourEnd
 
 
 class World:
     """The mules and all the sensors. Whoever gives it `put` chooses the order of delivery."""
 
     def __init__(self, job: Job, put: Send, record: Send | None) -> None:
-        block, meter = whole(job), Meter(job.settings.per_sensor)
-        self._sensors = SensorHost(block, job.setup, job.rule, meter, put, record)
-        self._mules = MuleHost(job, block, meter, put, record)
+        meter = Meter(job.settings.per_sensor)
+        sources = self._sources = job.pickups.lasting.sources() if job.pickups else None
+        self._sensors = SensorHost(job.block, job.setup, job.rule, meter, put, record, sources)
+        self._mules = MuleHost(job, meter, put, record)
         self._started = perf_counter()
 
     def start(self) -> None:
-        self._mules.travel()
+        self._mules.start()
 
     def deliver(self, envelope: Envelope) -> None:
         if is_for_mule(envelope[0], envelope[1]):
@@ -36,7 +40,11 @@ class World:
         seconds = perf_counter() - self._started
         if not (self._mules.fleet.finished or failure):
             raise self._mules.stall()
-        return Outcome(self._mules, self._sensors.unreached(), seconds, 1, failure)
+        return Outcome(self._mules, self._sensors.unreached(), seconds, 1, failure, self._end_tour)
+
+    def _end_tour(self, end: "TourEnd") -> "list[Report]":
+        assert self._sources is not None
+        return [self._sources.end_tour(end)]
 
 
 def run_locally(job: Job, record: Send | None) -> Outcome:

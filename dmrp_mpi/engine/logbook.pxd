@@ -12,8 +12,8 @@ cdef class Entries:
 
 @cython.final
 cdef class Logbook:
-    cdef readonly object mules, rounds, nodes, counts
-    cdef readonly Entries replies, tables, lost, reached
+    cdef readonly object mules, rounds, places, counts
+    cdef readonly Entries replies, answers, lost, reached
 
-    cpdef add_stop(self, mule, round, node)
+    cpdef add_stop(self, mule, round, place)
     cpdef add_replies(self, stop, sensors, counts)

@@ -45,23 +45,25 @@ class Entries:
 class Logbook:
     """Stops are numbered in the order of arrival, over all the mules. A wait is a stop too."""
 
-    def __init__(self, lossy: bool, reads_tables: bool) -> None:
-        self.mules, self.rounds, self.nodes = _numbers(), _numbers(), _numbers()
-        # Marked with the latest stop of any mule, which is when the counts should be true.
+    def __init__(self, lossy: bool, answers_directly: bool) -> None:
+        # A walker's place is its node. A planned mule's is the number of its stop in the plan.
+        self.mules, self.rounds, self.places = _numbers(), _numbers(), _numbers()
+        # Each is marked with the latest stop of any mule. Its true count is worked out for then.
         self.replies = Entries()
         self.counts = _numbers()
-        self.tables = Entries()
+        # Those that answered `serve` with no flood: with a table, or to a planned mule.
+        self.answers = Entries()
         # Marked with their kind.
         self.lost = Entries()
         # Those that a `serve` came to. None stands for all in range.
-        self.reached = Entries() if lossy else self.tables if reads_tables else None
+        self.reached = Entries() if lossy else self.answers if answers_directly else None
 
-    def add_stop(self, mule: int, round: int, node: int) -> int:
+    def add_stop(self, mule: int, round: int, place: int) -> int:
         self.mules.append(mule)
         self.rounds.append(round)
-        self.nodes.append(node)
-        return len(self.nodes) - 1
+        self.places.append(place)
+        return len(self.places) - 1
 
     def add_replies(self, stop: int, sensors: Sequence[int], counts: Sequence[int]) -> None:
-        self.replies.add(stop, len(self.nodes) - 1, sensors)
+        self.replies.add(stop, len(self.places) - 1, sensors)
         _extend(self.counts, counts)

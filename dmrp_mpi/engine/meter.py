@@ -2,36 +2,34 @@
 
 from collections import Counter
 
-from dmrp_mpi.protocol.messages import (
-    CUSTOM,
-    LOST,
-    TABLE,
-    Envelope,
-    frames,
-    is_answer,
-    payload_bytes,
-)
+from dmrp_mpi.protocol.messages import KINDS, LOST, Envelope, frames, is_answer, payload_bytes
+
+# The length of a C array when compiled. It leaves room for 32 kinds and their losses.
+_COUNTERS = 64
+_VARIES_IN_SIZE = bytes(kind.more_size is not None for kind in KINDS) * 2
 
 
 class Meter:
     def __init__(self, per_sensor: bool) -> None:
         # By kind, and then the lost by kind.
-        self.counts = [0 for _ in range(2 * LOST)]
-        # What tables and own messages take, over an empty one of their kind.
-        self.more_bytes = self.more_frames = 0
+        self._counts = [0 for _ in range(_COUNTERS)]
+        # What the messages that vary in size take, beyond the smallest of their kind.
+        self._more_bytes = self._more_frames = 0
         self.sent: Counter[int] = Counter()
         self.received: Counter[int] = Counter()
         # Whole numbers, so that no sum depends on the order of its terms.
-        self.attojoules: Counter[int] = Counter()
+        self.attojoules: dict[int, int] = {}
+        # In a campaign, how many of each sensor's readings have arrived.
+        self.readings: dict[int, int] = {}
         self._per_sensor = per_sensor
 
     def count(self, envelope: Envelope) -> None:
         kind, _, many, data = envelope
-        self.counts[kind] += len(many)
-        if data and (kind % LOST == TABLE or kind % LOST == CUSTOM):
+        self._counts[kind] += len(many)
+        if _VARIES_IN_SIZE[kind]:
             payload = payload_bytes(kind % LOST, data)
-            self.more_bytes += payload - payload_bytes(kind % LOST, ())
-            self.more_frames += frames(payload) - 1
+            self._more_bytes += len(many) * (payload - KINDS[kind % LOST].size)
+            self._more_frames += len(many) * (frames(payload) - 1)
         if self._per_sensor:
             self._count_by_node(envelope)
 
@@ -42,10 +40,27 @@ class Meter:
         at_one[one] += len(many)
         at_many.update(many)
 
+    def messages(self) -> list[int]:
+        """By kind, the lost included."""
+        return [self._counts[kind] + self._counts[LOST + kind] for kind in range(LOST)]
+
+    def lost(self) -> list[int]:
+        return [self._counts[LOST + kind] for kind in range(LOST)]
+
+    def payload(self) -> int:
+        sizes = [count * kind.size for kind, count in zip(KINDS, self.messages(), strict=True)]
+        return sum(sizes) + self._more_bytes
+
+    def all_frames(self) -> int:
+        return sum(self.messages()) + self._more_frames
+
     def add(self, other: "Meter") -> None:
-        self.counts = [a + b for a, b in zip(self.counts, other.counts, strict=True)]
-        self.more_bytes += other.more_bytes
-        self.more_frames += other.more_frames
+        for kind in range(_COUNTERS):
+            self._counts[kind] += other._counts[kind]
+        self._more_bytes += other._more_bytes
+        self._more_frames += other._more_frames
         self.sent.update(other.sent)
         self.received.update(other.received)
-        self.attojoules.update(other.attojoules)
+        for ours, theirs in ((self.attojoules, other.attojoules), (self.readings, other.readings)):
+            for node, amount in theirs.items():
+                ours[node] = ours.get(node, 0) + amount

@@ -5,7 +5,7 @@ from dmrp_mpi.engine.logbook cimport Logbook
 from dmrp_mpi.engine.fleet cimport Fleet
 from dmrp_mpi.protocol.mule cimport Mule, deliver_to_mule
 
-cdef int LOST, NUMBERNODES, SERVE, TABLE
+cdef int LOST, NUMBERNODES, SERVE
 
 
 @cython.final
@@ -23,7 +23,8 @@ cdef class MuleHost(Host):
     cdef readonly DecisionTimes times
     cdef readonly Logbook log
     cdef readonly Fleet fleet
-    cdef object _job, _in_view
+    cdef object _job, _in_view, _pickups
+    cdef int _direct_answer
     cdef list _latest_stops
     cdef int[::1] _offsets, _targets
     cdef double[::1] _plane, _view_writer
@@ -33,11 +34,12 @@ cdef class MuleHost(Host):
     @cython.locals(kind=int, mule=Mule)
     cdef handle(self, tuple envelope)
 
-    @cython.locals(mule=Mule)
     cdef tuple carry(self, tuple envelope)
 
-    @cython.locals(mule=Mule, node=int, first=int, last=int, arc=int, neighbours=list)
+    @cython.locals(mule=Mule, place=int, first=int, last=int, arc=int, in_range=list, serves=bint)
     cpdef travel(self)
+
+    cdef bint _is_collecting(self) except -1
 
     @cython.locals(place=Py_ssize_t, arc=int, near=Py_ssize_t)
     cdef _coordinates(self, int node, int first, int last)

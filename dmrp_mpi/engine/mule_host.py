@@ -1,4 +1,4 @@
-"""The world round the mules: it shows each the node that it reaches, and keeps the logbook."""
+"""The world round the mules: it shows each the place that it reaches, and keeps the logbook."""
 
 import logging
 from array import array
@@ -8,15 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dmrp_mpi.engine.audit import serving_stops
-from dmrp_mpi.engine.block import Block
-from dmrp_mpi.engine.fleet import Fleet
+from dmrp_mpi.engine.fleet import Fleet, mules_of
 from dmrp_mpi.engine.host import Host
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.logbook import Logbook
 from dmrp_mpi.engine.meter import Meter
-from dmrp_mpi.protocol.messages import LOST, NUMBERNODES, SERVE, TABLE, Envelope, Send
-from dmrp_mpi.protocol.mule import Equipment, Mule, deliver_to_mule
-from dmrp_mpi.protocol.repeats.mule import RepeatingMule
+from dmrp_mpi.protocol.messages import LOST, NUMBERNODES, SERVE, Envelope, Send
+from dmrp_mpi.protocol.mule import deliver_to_mule
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.radio import Parts
@@ -44,48 +42,51 @@ class DecisionTimes:
 
 
 class MuleHost(Host):
-    """`whole` is the network as one block."""
+    """A *place* is a row of its table of links: a node for a walker, or a stop of the plan."""
 
-    def __init__(
-        self, job: Job, whole: Block, meter: Meter, put: Send, record: Send | None
-    ) -> None:
+    def __init__(self, job: Job, meter: Meter, put: Send, record: Send | None) -> None:
         Host.__init__(self, meter, put, record)
+        table = job.plan.table._replace(dead=job.dead) if job.plan else job.block
         if job.setup.needs_radio:
-            self.add_radio(whole, job.setup, True)
-        network = job.network
+            self.add_radio(table, job.setup, True)
         self.times = DecisionTimes()
-        self.log = Logbook(job.setup.lossy, job.setup.tables)
-        equipment = Equipment(network.base, job.settings, self.send, self.times, {}, {network.base})
-        kind = RepeatingMule if job.setup.lossy else Mule
-        self.fleet = Fleet(
-            [kind(each, number, equipment) for number, each in enumerate(job.strategies)]
-        )
+        self.log = Logbook(job.setup.lossy, job.setup.direct_answer is not None)
+        self.fleet = Fleet(mules_of(job, self.send, self.times))
         self._job = job
-        self._latest_stops = [0] * len(job.strategies)
-        self._offsets, self._targets = whole.offsets, whole.targets
-        plane = network.plane(np.arange(network.nodes, dtype=np.int32), network.base)
+        self._pickups = job.pickups
+        self._direct_answer = job.setup.direct_answer or -1
+        self._latest_stops = [0] * job.mules
+        self._offsets, self._targets = table.offsets, table.targets
+        network = job.network
+        seen = np.arange(network.nodes, dtype=np.int32)
+        plane = network.plane(seen, network.base) if job.strategies else None
         self._has_positions = plane is not None
         self._plane = array("d", b"" if plane is None else plane.tobytes())
         self._in_view = array("d", [0]) * (2 + 2 * int(np.diff(network.offsets).max()))
         self._view_writer = self._in_view
         self._next_progress = perf_counter() + _PROGRESS_SECONDS
 
+    def start(self) -> None:
+        if self._pickups is not None:
+            self._pickups.start(self.send, self.meter.readings)
+        self.travel()
+
     def handle(self, envelope: Envelope) -> None:
         kind, _, senders, data = envelope
         mule = self.fleet.active
         if kind == NUMBERNODES:
             self.log.add_replies(self._latest_stops[mule.number], senders, data)
-        elif kind == TABLE:
-            self.log.tables.add(self._latest_stops[mule.number], TABLE, senders)
-        deliver_to_mule(mule, envelope)
+        elif kind == self._direct_answer:
+            self.log.answers.add(self._latest_stops[mule.number], kind, senders)
+        if self._pickups is None or not self._pickups.takes(envelope):
+            deliver_to_mule(mule, envelope)
         if not mule.awaited:
             self.travel()
 
     def carry(self, envelope: Envelope) -> "Parts":
         assert self._on_air is not None
-        mule = self.fleet.active
-        arrived, lost = parts = self._on_air(envelope, mule.stop.node)
-        stop = self._latest_stops[mule.number]
+        stop = self._latest_stops[self.fleet.active.number]
+        arrived, lost = parts = self._on_air(envelope, self.log.places[stop])
         if lost is not None:
             self.log.lost.add(stop, lost[0] - LOST, lost[2])
         if arrived is not None and arrived[0] == SERVE and self._job.setup.lossy:
@@ -95,12 +96,15 @@ class MuleHost(Host):
 
     def travel(self) -> None:
         """Let the mules take turns until one must wait for answers. A move takes no time."""
-        while (mule := self.fleet.next_to_arrive()) is not None:
-            node = mule.route[-1]
-            self._latest_stops[mule.number] = self.log.add_stop(mule.number, self.fleet.round, node)
-            first, last = self._offsets[node], self._offsets[node + 1]
-            neighbours = [self._targets[arc] for arc in range(first, last)]
-            mule.on_arrival(tuple(neighbours), self._coordinates(node, first, last))
+        while not self._is_collecting() and (mule := self.fleet.next_to_arrive()) is not None:
+            place = mule.route[-1]
+            stop = self.log.add_stop(mule.number, self.fleet.round, place)
+            self._latest_stops[mule.number] = stop
+            first, last = self._offsets[place], self._offsets[place + 1]
+            in_range = [self._targets[arc] for arc in range(first, last)]
+            serves = mule.on_arrival(tuple(in_range), self._coordinates(place, first, last))
+            if self._pickups is not None:
+                self._pickups.on_arrival(mule.number, place, in_range if serves else None)
             if self.times.latest > self._next_progress:
                 self._show_progress()
 
@@ -110,6 +114,12 @@ class MuleHost(Host):
             f"the run has stalled: no message is on its way, yet the mule, at node "
             f"{mule.route[-1]}, waits for sensors {sorted(mule.awaited)}"
         )
+
+    def _is_collecting(self) -> bool:
+        """In a campaign, a mule collects as soon as its serving is over, before the turn passes."""
+        if self._pickups is None or self.fleet.active.awaited:
+            return False
+        return self._pickups.keep_collecting()
 
     def _coordinates(self, node: int, first: int, last: int) -> "array[float] | None":
         """A copy, so that the mule holds nothing that leads to the network."""
@@ -125,8 +135,7 @@ class MuleHost(Host):
 
     def _show_progress(self) -> None:
         if _log.isEnabledFor(logging.INFO):
-            network = self._job.network
             moves = sum([len(mule.route) - 1 for mule in self.fleet.mules])
-            served = serving_stops(network, self.log, self._job.dead) < len(self.log.nodes)
-            _log.info("%d moves, %d of %d nodes served", moves, served.sum(), network.nodes)
+            served = serving_stops(self._job, self.log) < len(self.log.places)
+            _log.info("%d moves, %d of %d nodes served", moves, served.sum(), len(served))
         self._next_progress = perf_counter() + _PROGRESS_SECONDS

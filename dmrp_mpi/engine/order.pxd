@@ -1,6 +1,6 @@
 cimport cython
 
-from dmrp_mpi.protocol.messages cimport is_answer
+from dmrp_mpi.protocol.messages cimport is_answer, question_of
 
 cdef int LOST, MULE, NUMBERNODES
 cdef bytes _DELAY_OF_BYTE

@@ -1,10 +1,21 @@
 """The order in which one process delivers the messages that it holds."""
 
+from collections import deque
+from collections.abc import Iterator
 from random import Random
 from typing import Any
 
 from dmrp_mpi.engine.block import Setup
-from dmrp_mpi.protocol.messages import LOST, MULE, NUMBERNODES, Envelope, is_answer
+from dmrp_mpi.protocol.messages import (
+    COLLECT,
+    LOST,
+    MULE,
+    NUMBERNODES,
+    SERVE_ACK,
+    Envelope,
+    is_answer,
+    question_of,
+)
 
 # About 0.5 to 1.5 times the mean. Eight values, so that one random byte gives one fair delay.
 SHORTEST_DELAY, LONGEST_DELAY = 4, 11
@@ -80,12 +91,36 @@ class RandomDelays:
         return due - self._now
 
 
-Order = InOrder | RandomDelays
+class CollectingFirst:
+    """Collecting takes no time and draws no delay, so it leaves the walk as it would have been."""
+
+    def __init__(self, delays: RandomDelays) -> None:
+        self._delays = delays
+        self._at_once: deque[Envelope] = deque()
+
+    def __bool__(self) -> bool:
+        return bool(self._at_once or self._delays)
+
+    def put(self, envelope: Envelope) -> None:
+        if question_of(envelope[0]) == COLLECT:
+            self._at_once.append(envelope)
+        else:
+            self._delays.put(envelope)
+
+    def take(self) -> Iterator[Envelope]:
+        """The collecting that each message sets off comes before the next message."""
+        due = deque([] if self._at_once else self._delays.take())
+        while self._at_once or due:
+            yield (self._at_once or due).popleft()
+
+
+Order = InOrder | RandomDelays | CollectingFirst
 
 
 def order_for(setup: Setup, rank: int | None = None) -> Order:
     settings = setup.settings
-    if settings.ack:
+    if settings.ack or setup.direct_answer == SERVE_ACK:  # A planned mule always waits for ACKs.
         return InOrder()
     seed = f"delays {settings.seed}" if rank is None else f"delays {settings.seed} {rank}"
-    return RandomDelays(seed, settings.sensor is not None)
+    delays = RandomDelays(seed, settings.sensor is not None)
+    return delays if setup.tour is None else CollectingFirst(delays)

@@ -1,19 +1,22 @@
 """From what an engine saw to a checked result."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from dmrp_mpi.engine.audit import check_walk, serving_stops, true_counts
-from dmrp_mpi.engine.costs import energy_fields, payload_of, tour_fields
+from dmrp_mpi.engine.costs import energy_fields, tour_fields
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.logbook import Logbook
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.engine.mule_host import MuleHost
 from dmrp_mpi.errors import StrategyError
-from dmrp_mpi.protocol.messages import CUSTOM, KINDS, LOST, TABLE, Send
-from dmrp_mpi.results import RunResult, route_fields
+from dmrp_mpi.protocol.messages import COLLECT, DATA, KINDS, Send
+from dmrp_mpi.results import RunResult, network_fields, route_fields
+
+if TYPE_CHECKING:
+    from dmrp_mpi.engine.campaign.sources import Level, Report, TourEnd
 
 
 class Outcome(NamedTuple):
@@ -24,6 +27,17 @@ class Outcome(NamedTuple):
     seconds: float
     ranks: int
     failure: StrategyError | None
+    # In a campaign: tells each block that the tour is over, and returns their reports.
+    end_tour: "Callable[[TourEnd], list[Report]]"
+    shown: "ShownTour | None" = None
+
+
+class ShownTour(NamedTuple):
+    """The tour of a campaign that a picture shows, with each living sensor's level at its start."""
+
+    job: Job
+    outcome: Outcome
+    levels: "dict[int, Level]"
 
 
 # Carries a job's messages to the last, and passes each to the recorder, if there is one.
@@ -34,22 +48,21 @@ def result_of(job: Job, outcome: Outcome) -> RunResult:
     """After a failure it holds the walk so far, which is fit only for a picture."""
     network, settings, host = job.network, job.settings, outcome.host
     log, times = host.log, host.times
-    routes = [mule.route for mule in host.fleet.mules]
-    serving = serving_stops(network, log, job.dead)
-    unserved = set(np.flatnonzero(serving == len(log.nodes)).tolist()) - job.dead
-    if outcome.failure is None:
-        for route in routes:
-            check_walk(network, route)
-        if unserved != set(outcome.unreached) - job.dead:
-            raise RuntimeError("the sensors that were served are not those that the mule reached")
+    if job.setup.tour and job.setup.tour.tree and log.reached is not None:
+        # No mule sees a relay at work, so here the sensors' word is all that there is.
+        log.reached.add(0, COLLECT, sorted(set(range(network.nodes)) - set(outcome.unreached)))
+    serving = serving_stops(job, log)
+    unserved = set(np.flatnonzero(serving == len(log.places)).tolist()) - job.dead
+    if outcome.failure is None and unserved != set(outcome.unreached) - job.dead:
+        raise RuntimeError("the sensors that were served are not those that the mule reached")
     stale = None
     if not job.has_own_report:
         stale = int(np.count_nonzero(true_counts(network, log, serving) != log.counts))
-    joined = [network.base, *(node for route in routes for node in route[1:])]
+    is_fleet = settings.mules is not None or settings.max_length is not None
     asked_for_dead = settings.dead is not None or settings.dead_share is not None
     assert settings.seed is not None
     return RunResult(
-        **route_fields(network, joined) | job.option_fields(),
+        **_route_fields(job, outcome, is_fleet) | job.option_fields(),
         **_counted_fields(job, host.meter),
         **energy_fields(job, host.meter, settings.per_sensor),
         **tour_fields(job, log, host.meter, settings.per_sensor),
@@ -63,25 +76,38 @@ def result_of(job: Job, outcome: Outcome) -> RunResult:
             "protocol": outcome.seconds,
             "decision_mean": times.total / max(times.decisions, 1),
             "decision_max": times.longest,
+            **({"planning": job.planning_seconds} if job.plan else {}),
         },
-        routes=tuple(map(tuple, routes)) if settings.mules else None,
-        rounds=_rounds(log, network.base) if settings.mules else None,
-        dead=tuple(sorted(job.dead)) if asked_for_dead else None,
+        rounds=_rounds(log) if is_fleet else None,
+        mules=None if settings.max_length is None else job.mules,
+        dead=tuple(sorted(job.dead)) if asked_for_dead or job.dead else None,
     )
 
 
+def _route_fields(job: Job, outcome: Outcome, is_fleet: bool) -> dict[str, Any]:
+    network, routes = job.network, [mule.route for mule in outcome.host.fleet.mules]
+    if job.plan:
+        if outcome.failure is None and routes != [list(places) for places in job.plan.places]:
+            raise RuntimeError("the mules did not follow their plan")
+        return network_fields(network) | job.plan.result_fields(network, is_fleet)
+    if outcome.failure is None:
+        for route in routes:
+            check_walk(network, route)
+    joined = [network.base, *(node for route in routes for node in route[1:])]
+    return route_fields(network, joined) | {"routes": routes if is_fleet else None}
+
+
 def _counted_fields(job: Job, meter: Meter) -> dict[str, Any]:
-    arrived, lost = meter.counts[:LOST], meter.counts[LOST:]
-    sent = [a + b for a, b in zip(arrived, lost, strict=True)]
-    used = {TABLE: job.setup.tables, CUSTOM: bool(sent[CUSTOM])}
+    sent = meter.messages()
+    in_use = {job.setup.direct_answer, *((COLLECT, DATA) if job.setup.tour else ())}
+    listed = [n for n, kind in enumerate(KINDS) if kind.always_listed or sent[n] or n in in_use]
 
     def by_kind(counts: list[int]) -> dict[str, int]:
-        named = {name: counts[kind] for kind, name in enumerate(KINDS) if used.get(kind, True)}
-        return {"total": sum(counts), **named}
+        return {"total": sum(counts), **{KINDS[kind].name: counts[kind] for kind in listed}}
 
-    fields: dict[str, Any] = {"messages": by_kind(sent), "payload_bytes": payload_of(meter)}
+    fields: dict[str, Any] = {"messages": by_kind(sent), "payload_bytes": meter.payload()}
     if job.setup.lossy:
-        fields["lost"] = by_kind(lost)
+        fields["lost"] = by_kind(meter.lost())
     if job.settings.per_sensor:
         nodes = range(job.network.nodes)
         fields["sent"] = tuple(meter.sent[node] for node in nodes)
@@ -90,11 +116,11 @@ def _counted_fields(job: Job, meter: Meter) -> dict[str, Any]:
     return fields
 
 
-def _rounds(log: Logbook, base: int) -> int:
+def _rounds(log: Logbook) -> int:
     """The round of the last move: waiting at home afterwards does not count."""
     places: dict[int, int] = {}
     last = 0
-    for mule, round, node in zip(log.mules, log.rounds, log.nodes, strict=True):
-        if places.get(mule, base) != node:
-            places[mule], last = node, round
+    for mule, round, place in zip(log.mules, log.rounds, log.places, strict=True):
+        if places.setdefault(mule, place) != place:
+            places[mule], last = place, round
     return last

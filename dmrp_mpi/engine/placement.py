@@ -1,6 +1,5 @@
 """Which rank hosts which sensors: balanced blocks of nearby nodes."""
 
-from array import array
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,19 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmrp_mpi.engine.block import Block
-from dmrp_mpi.engine.job import Job
-from dmrp_mpi.engine.radio_links import radio_links
+from dmrp_mpi.engine.links import packed
 from dmrp_mpi.network.network import Network
-
-
-def whole(job: Job) -> Block:
-    network = job.network
-    nodes, offsets = _packed(np.arange(network.nodes)), _packed(network.offsets)
-    data = dict(enumerate(network.data)) if job.rule and network.data else None
-    by_arc = {name: _packed(values, "d") for name, values in radio_links(job).items()}
-    return Block(
-        nodes, offsets, _packed(network.targets), network.base, {}, job.dead, data, **by_arc
-    )
 
 
 def place(network: Network, blocks: int) -> NDArray[np.int32]:
@@ -52,15 +40,15 @@ def blocks_of(network: Network, entire: Block, ranks: NDArray[np.int32]) -> Iter
         border = dict(zip(outside.tolist(), ranks[outside].tolist(), strict=True))
         known = [*nodes.tolist(), *border] if entire.dead or entire.data else []
         yield Block(
-            _packed(nodes),
-            _packed(offsets),
-            _packed(targets),
+            packed(nodes),
+            packed(offsets),
+            packed(targets),
             network.base,
             border,
             entire.dead.intersection(known),
             entire.data and {node: entire.data[node] for node in known},
             *(
-                None if values is None else _packed(np.asarray(values)[arcs], "d")
+                None if values is None else packed(np.asarray(values)[arcs], "d")
                 for values in (entire.outward, entire.inward, entire.lengths)
             ),
         )
@@ -76,6 +64,7 @@ def _points(network: Network) -> NDArray[Any]:
         fresh = [near for near in network.neighbours(node).tolist() if near not in seen]
         seen.update(fresh)
         order.extend(fresh)
+    order += [node for node in range(network.nodes) if node not in seen]  # The other pieces.
     return np.argsort(order)[:, np.newaxis]
 
 
@@ -89,9 +78,3 @@ def _bisect(points: NDArray[Any], nodes: NDArray[Any], parts: int) -> Iterator[N
     cut = len(nodes) * (parts // 2) // parts
     yield from _bisect(points, ordered[:cut], parts // 2)
     yield from _bisect(points, ordered[cut:], parts - parts // 2)
-
-
-def _packed(values: NDArray[Any], code: str = "i") -> "array[Any]":
-    packed = array(code)
-    packed.frombytes(np.ascontiguousarray(values, dtype=code).view(np.uint8).data)
-    return packed

@@ -1,9 +1,11 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
+from dmrp_mpi.engine.energy cimport EnergyModel
 from dmrp_mpi.protocol.messages cimport is_answer
 
-cdef int LOST, MOVE, NUMBERNODES
+cdef int LOST, NUMBERNODES
+cdef bytes _IS_ON_AIR
 cdef uint64_t _64_BITS, _GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR
 
 
@@ -17,11 +19,14 @@ cdef class Radio:
     cdef frozenset _dead
     cdef double _arrival
     cdef uint64_t _key
-    cdef object _batteries
+    cdef EnergyModel _energy
+    cdef Py_ssize_t _ways
     cdef list _first_slot
 
     @cython.locals(kind=int, row=int, parts=tuple)
     cpdef tuple carry(self, tuple envelope, place)
+
+    cdef Py_ssize_t _add_counters(self, int kind) except -1
 
     @cython.locals(
         kind=int, asker=int, answer=bint, first_slot=Py_ssize_t, lost_places=list, arc=int,
@@ -31,7 +36,7 @@ cdef class Radio:
     cdef tuple _sorted_out(self, tuple envelope, int row)
 
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)
-    cdef int _arc(self, int row, int node, int guess) except? -1
+    cdef int _arc(self, int row, int node, int guess) except -2
 
 
 @cython.locals(kept=list, taken=list, count=Py_ssize_t, place=Py_ssize_t)

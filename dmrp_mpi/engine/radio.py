@@ -1,30 +1,17 @@
 """Which transmissions arrive. No draw depends on the order of delivery."""
 
 from array import array
-from collections import Counter
 from collections.abc import Sequence
 from random import Random
 
 from dmrp_mpi.engine.block import Block, Setup
-from dmrp_mpi.engine.energy import Batteries
-from dmrp_mpi.protocol.messages import (
-    CUSTOM,
-    LOST,
-    MOVE,
-    NUMBERNODES,
-    REQUEST,
-    SERVE,
-    SERVE_ACK,
-    SERVED,
-    SERVED_ACK,
-    TABLE,
-    Envelope,
-    is_answer,
-)
+from dmrp_mpi.engine.energy import EnergyModel
+from dmrp_mpi.protocol.messages import KINDS, LOST, NUMBERNODES, Envelope, is_answer
 
 # Those that arrive, and the notice of the rest.
 Parts = tuple[Envelope | None, Envelope | None]
 
+_IS_ON_AIR = bytes(kind.on_air for kind in KINDS)
 _64_BITS = 2**64 - 1
 _GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 
@@ -32,44 +19,51 @@ _GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9,
 class Radio:
     """The mule's, over the whole network; or that of the sensors in one block."""
 
-    def __init__(self, block: Block, setup: Setup, spent: Counter[int], for_mule: bool) -> None:
+    def __init__(self, block: Block, setup: Setup, spent: dict[int, int], for_mule: bool) -> None:
         settings = setup.settings
         self._for_mule = for_mule
         self._lossy = setup.lossy
         self._offsets, self._targets = block.offsets, block.targets
-        self._rows = {node: row for row, node in enumerate(block.nodes)} if block.border else None
+        self._rows = None
+        if not block.is_indexed_by_node:
+            self._rows = {node: row for row, node in enumerate(block.nodes)}
         self._dead = block.dead
         self._arrival = 1 - (settings.loss or 0)
         self._by_link = block.outward is not None
         self._outward, self._inward = block.outward or array("d"), block.inward or array("d")
         self._key = Random(f"radio {settings.seed}").getrandbits(64)
-        self._batteries = Batteries(block, settings, spent) if settings.energy else None
+        self._energy = EnergyModel(block, settings, spent) if settings.energy else None
 
         # How many of each kind have gone each way: by node for the mule, and by arc for sensors.
-        kinds = [SERVED, SERVED_ACK, CUSTOM] if settings.sensor else [SERVED, SERVED_ACK]
-        ways = len(block.targets)
-        if for_mule:
-            kinds, ways = [SERVE, SERVE_ACK, REQUEST, NUMBERNODES, TABLE], len(block.nodes)
-        self._first_slot = [ways * kinds.index(k) if k in kinds else 0 for k in range(LOST)]
-        self._sent_before = array("I", [0]) * (ways * len(kinds) if setup.lossy else 0)
+        # Each kind gets its counters when it is first sent.
+        self._ways = len(block.nodes) if for_mule else len(block.targets)
+        self._first_slot = [-1] * LOST
+        self._sent_before = array("I")
 
     def carry(self, envelope: Envelope, place: int) -> Parts:
-        """`place` is the node at the asker's end."""
+        """`place` is where the asker is."""
         kind, _, many, _ = envelope
         row = place if self._rows is None else self._rows[place]
         parts: Parts = envelope, None
-        if self._lossy and kind != MOVE:
+        if self._lossy and _IS_ON_AIR[kind]:
             parts = self._sorted_out(envelope, row)
-        if self._batteries is not None:
-            arcs = [] if kind == MOVE else [self._arc(row, node, -1) for node in many]
-            self._batteries.charge(envelope, arcs, parts[0])
+        if self._energy is not None:
+            arcs = [self._arc(row, node, -1) for node in many]
+            self._energy.charge(envelope, arcs, parts[0])
         return parts
+
+    def _add_counters(self, kind: int) -> int:
+        first_slot = self._first_slot[kind] = len(self._sent_before)
+        self._sent_before = array("I", bytes(self._sent_before) + bytes(4 * self._ways))
+        return first_slot
 
     def _sorted_out(self, envelope: Envelope, row: int) -> Parts:
         kind, one, many, data = envelope
         asker = one
         answer = is_answer(kind)
         first_slot = self._first_slot[kind]
+        if first_slot < 0:
+            first_slot = self._add_counters(kind)
         lost_places = []
         arc = -1
         for place, each in enumerate(many):
@@ -80,7 +74,7 @@ class Radio:
             before = self._sent_before[slot]
             self._sent_before[slot] = before + 1
             chance = self._arrival
-            if self._by_link:
+            if self._by_link and arc >= 0:
                 chance *= self._inward[arc] if answer else self._outward[arc]
             sender, receiver = (node, asker) if answer else (asker, node)
             arrives = _draw(self._key, sender, receiver, kind, before) < chance
@@ -96,10 +90,14 @@ class Radio:
         return (kind, one, heard, heard_data) if heard else None, notice
 
     def _arc(self, row: int, node: int, guess: int) -> int:
+        """The link to a node, or -1 if it has none, like the node under a walking mule.
+
+        Receivers mostly come in the order of the table, so `guess` saves the search.
+        """
         low, high = self._offsets[row], self._offsets[row + 1] - 1
         if low <= guess <= high and self._targets[guess] == node:
             return guess
-        if low <= guess + 1 <= high and self._targets[guess + 1] == node:  # One was left out.
+        if low <= guess + 1 <= high and self._targets[guess + 1] == node:
             return guess + 1
         while low < high:
             middle = (low + high) >> 1
@@ -107,7 +105,7 @@ class Radio:
                 low = middle + 1
             else:
                 high = middle
-        return low
+        return low if low == high and self._targets[low] == node else -1
 
 
 def _parted(values: Sequence[int], places: list[int]) -> tuple[list[int], list[int]]:

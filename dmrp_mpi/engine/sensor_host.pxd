@@ -6,7 +6,8 @@ from dmrp_mpi.protocol.sensor cimport Sensor, deliver_to_sensors
 
 cdef class SensorHost(Host):
     cdef list _each
-    cdef object _sensors
+    cdef object _sensors, _sources
+    cdef bint _is_relay
 
     cdef handle(self, tuple envelope)
 

@@ -1,4 +1,4 @@
-"""The host of a block of sensors. Light, as every rank imports it."""
+"""The host of a block of sensors. Every rank imports this, so it stays light."""
 
 import gc
 from typing import TYPE_CHECKING, Any
@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 from dmrp_mpi.engine.block import Block, Setup
 from dmrp_mpi.engine.host import Host
 from dmrp_mpi.engine.meter import Meter
-from dmrp_mpi.protocol.messages import Envelope, Send
-from dmrp_mpi.protocol.sensor import Sensor, Sensors, TableSensor, deliver_to_sensors
+from dmrp_mpi.protocol.messages import TABLE, Envelope, Send
+from dmrp_mpi.protocol.sensor import Sensor, Sensors, deliver_to_sensors
 
 if TYPE_CHECKING:
+    from dmrp_mpi.engine.campaign.sources import Sources
     from dmrp_mpi.protocol.own.sensor_rule import SensorRule
 
 
@@ -22,53 +23,68 @@ class SensorHost(Host):
         meter: Meter,
         put: Send,
         record: Send | None,
+        sources: "Sources | None" = None,
     ) -> None:
         Host.__init__(self, meter, put, record)
         if setup.needs_radio:
             self.add_radio(block, setup, False)
+        self._sources = sources
+        self._is_relay = setup.tour is not None and setup.tour.tree is not None
+        if sources is not None and setup.tour is not None:
+            sources.start_tour(setup.tour, self.send, meter.readings)
         # Nothing built here is garbage, and the collector would scan it again and again.
         collecting = gc.isenabled()
         gc.disable()
         try:
-            self._each = _sensors(block, setup, rule)
+            self._each = _sensors(block, setup, rule, sources)
         finally:
             if collecting:
                 gc.enable()
-        # A block with no border is the whole network, for which a list is quicker.
-        self._sensors: Sensors = (
-            dict(zip(block.nodes, self._each, strict=True)) if block.border else self._each
-        )
+        self._sensors: Sensors = self._each  # A list is quicker, where it will do.
+        if not block.is_indexed_by_node:
+            self._sensors = dict(zip(block.nodes, self._each, strict=True))
 
     def handle(self, envelope: Envelope) -> None:
-        deliver_to_sensors(self._sensors, envelope, self.send)
+        if self._sources is None or not self._sources.takes(envelope):
+            deliver_to_sensors(self._sensors, envelope, self.send)
 
     def unreached(self) -> list[int]:
-        """Those that no `serve` came to, and that no mule stood on."""
-        return [sensor.node for sensor in self._each if not (sensor.covered or sensor.dominator)]
+        """Those that no `serve` came to, and that no mule stood on. For `relay`, no `collect`."""
+        nodes = [sensor.node for sensor in self._each if not (sensor.covered or sensor.dominator)]
+        if self._sources is not None and self._is_relay:
+            return [node for node in nodes if node not in self._sources.asked]
+        return nodes
 
 
-def _sensors(block: Block, setup: Setup, rule: "type[SensorRule] | None") -> list[Sensor]:
-    settings, base = setup.settings, block.base
+def _sensors(
+    block: Block, setup: Setup, rule: "type[SensorRule] | None", sources: "Sources | None"
+) -> list[Sensor]:
+    """Each kind of sensor is imported only by a run that uses it."""
+    base, ack = block.base, setup.settings.ack
     places = zip(block.nodes, _tables(block), strict=True)
     if rule is not None:
         from dmrp_mpi.engine.rules import ruled_sensors
 
-        return ruled_sensors(places, block, setup, rule)
-    if setup.lossy and not setup.tables:
+        return ruled_sensors(places, block, setup, rule, sources)
+    kind = Sensor
+    if setup.direct_answer is not None:
+        from dmrp_mpi.protocol.no_flood import sensors
+
+        kind = sensors.TableSensor if setup.direct_answer == TABLE else sensors.QuietSensor
+    elif setup.lossy:
         from dmrp_mpi.protocol.repeats import sensor as repeats
 
-        ack, retries = settings.ack, settings.repeats
+        retries = setup.settings.repeats
         return [
             repeats.RepeatingSensor(node, near, node == base, ack, retries) for node, near in places
         ]
-    kind, ack = TableSensor if setup.tables else Sensor, settings.ack
     return [kind(node, near, node == base, ack) for node, near in places]
 
 
 def _tables(block: Block) -> list[tuple[int, ...]]:
-    """They share one integer object for each node, which takes a fifth of the memory."""
+    """Each node's neighbours. They share one integer object a node, to save memory."""
     shared: Any = list(block.nodes)
-    if block.border:
+    if not block.is_indexed_by_node:
         shared = {node: node for node in [*shared, *block.border]}
     offsets, targets = block.offsets, block.targets
     tables = []

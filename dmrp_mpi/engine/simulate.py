@@ -1,4 +1,4 @@
-"""The way in to both engines. Light, as every rank imports it."""
+"""The way in to both engines. Every rank imports this, so it stays light."""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -36,14 +36,21 @@ def run_job(job: "Job", engine: "Engine") -> "RunResult":
     return result
 
 
-def carry_out(job: "Job", engine: "Engine") -> "tuple[Outcome, RunResult]":
+def carry_out(
+    job: "Job", engine: "Engine", shown_tour: int | None = None
+) -> "tuple[Outcome, RunResult]":
     """Run, check and record. If users' code fails, all this holds for the walk up to there."""
     from dmrp_mpi.engine.outcome import result_of
-    from dmrp_mpi.engine.trace import writing
+    from dmrp_mpi.engine.trace.writer import writing
 
-    with nullcontext() if job.trace is None else writing(job.trace, job) as trace:
-        outcome = engine(job, trace.record if trace else None)
-        result = result_of(job, outcome)
+    with nullcontext() if job.trace is None else writing(job.trace, job) as trace, job.scope:
+        if job.settings.is_campaign:
+            from dmrp_mpi.engine.campaign.loop import run_campaign
+
+            outcome, result = run_campaign(job, engine, trace, shown_tour)
+        else:
+            outcome = engine(job, trace.record if trace else None)
+            result = result_of(job, outcome)
         if trace:
             trace.finish(outcome.failure or result)
     return outcome, result

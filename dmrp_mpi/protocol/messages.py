@@ -5,40 +5,86 @@ each of `many` to `one`; any other kind goes from `one` to each of `many`. Envel
 tuples and kinds plain integers, because this is the hot path.
 """
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 MULE = -1
 
-KINDS = (
-    *("move", "serve", "served", "request"),
-    *("served_ack", "serve_ack", "numbernodes", "table"),
-    "custom",
-)
-MOVE, SERVE, SERVED, REQUEST, SERVED_ACK, SERVE_ACK, NUMBERNODES, TABLE, CUSTOM = range(len(KINDS))
-# `LOST + kind` is no radio message: it tells `one` that these messages did not arrive.
-LOST = len(KINDS)
-
-# The data of `serve` is the mule's stop and 1 if that is the base; of `numbernodes`, one count for
-# each sender; of `table`, its one sender's neighbours; of `custom`, what a sensor rule chose.
 Envelope = tuple[int, int, Sequence[int], Sequence[int]]
 Send = Callable[[Envelope], object]
 
 # Kind, sender, receiver, data.
 Message = tuple[int, int, int, Sequence[int]]
 
+
+class Kind(NamedTuple):
+    """A row of the table below: all that engines, traces and results know of a kind."""
+
+    name: str
+    # The kind of question that it answers, if it is an answer.
+    answers: int | None = None
+    # Bytes of payload: four for the sender's id, and four for each value always carried.
+    size: int = 4
+    # The further bytes, where they depend on the message's data.
+    more_size: Callable[[Sequence[int]], int] | None = None
+    # What is not on the air is never lost.
+    on_air: bool = True
+    # What is not counted is the simulator's own, and stands in no result or trace.
+    counted: bool = True
+    # Every result lists the paper's kinds. It lists the others only if the run uses them.
+    always_listed: bool = False
+
+
+KINDS: list[Kind] = []
+
+
+def _kind(name: str, **facts: Any) -> int:
+    KINDS.append(Kind(name, **facts))
+    return len(KINDS) - 1
+
+
+def _four_for_each(values: Sequence[int]) -> int:
+    return 4 * len(values)
+
+
+# Add new rows at the end. A kind's number seeds its losses, and a seed must keep its results.
+MOVE = _kind("move", on_air=False, always_listed=True)
+SERVE = _kind("serve", size=8, always_listed=True)  # The mule's stop, and 1 if that is the base.
+SERVED = _kind("served", always_listed=True)
+REQUEST = _kind("request", always_listed=True)
+SERVED_ACK = _kind("served_ack", answers=SERVED, always_listed=True)
+SERVE_ACK = _kind("serve_ack", answers=SERVE, always_listed=True)
+NUMBERNODES = _kind("numbernodes", answers=REQUEST, size=8, always_listed=True)  # A count each.
+# Beyond the paper. The folder that uses each says what its data is.
+TABLE = _kind("table", answers=SERVE, more_size=_four_for_each)
+CUSTOM = _kind("custom", more_size=_four_for_each)
+COLLECT = _kind("collect")
+DATA = _kind("data", answers=COLLECT, size=8, more_size=lambda data: sum(data[3:]))
+READY = _kind("ready", on_air=False, counted=False)
+
+# `LOST + kind` is no radio message: it tells `one` that these messages did not arrive.
+LOST = len(KINDS)
+# The method that takes each kind, on a sensor or a mule.
+HANDLERS = tuple(sys.intern(f"on_{kind.name}") for kind in KINDS)
+_IS_ANSWER = bytes(kind.answers is not None for kind in KINDS) + bytes(LOST)
+
 # Bytes, as in IEEE 802.15.4.
 FRAME_PAYLOAD, FRAME_HEADER = 118, 15
 
-# Names of their own, which can be C integers because no other module imports them.
-_FIRST_ANSWER, _LAST_ANSWER = SERVED_ACK, TABLE
-
 
 def is_answer(kind: int) -> bool:
-    return _FIRST_ANSWER <= kind <= _LAST_ANSWER
+    return _IS_ANSWER[kind] == 1
 
 
 def is_for_mule(kind: int, one: int) -> bool:
-    return one == MULE and (is_answer(kind) or kind >= LOST)
+    return one == MULE and (kind >= LOST or _IS_ANSWER[kind] == 1)
+
+
+def question_of(kind: int) -> int:
+    """The kind that opened the exchange to which a message, or the news of its loss, belongs."""
+    question = KINDS[kind % LOST].answers
+    return kind % LOST if question is None else question
 
 
 def messages_in(envelope: Envelope) -> Iterator[Message]:
@@ -58,8 +104,9 @@ def envelope_of(message: Message) -> Envelope:
 
 
 def payload_bytes(kind: int, data: Sequence[int]) -> int:
-    """Of each message: four for the sender's id, and for each stop, count or value carried."""
-    return 4 + 4 * (1 if kind in (SERVE, NUMBERNODES) else len(data))
+    """The size of each message in an envelope."""
+    row = KINDS[kind]
+    return row.size if row.more_size is None else row.size + row.more_size(data)
 
 
 def frames(payload: int) -> int:

@@ -5,6 +5,7 @@ from random import Random
 from typing import Any, NamedTuple, Protocol
 
 from dmrp_mpi.protocol.messages import (
+    HANDLERS,
     LOST,
     MOVE,
     MULE,
@@ -12,7 +13,6 @@ from dmrp_mpi.protocol.messages import (
     REQUEST,
     SERVE,
     SERVE_ACK,
-    TABLE,
     Envelope,
     Send,
 )
@@ -35,21 +35,23 @@ class Equipment(NamedTuple):
     settings: Settings
     send: Send
     stopwatch: Stopwatch
-    shared: dict[Any, Any]
-    # Whose tables are known, among mules that share them.
-    heard: set[int]
+    # What strategies see as `stop.fleet`, `stop.tour` and, by mule, `stop.memory`.
+    fleet: dict[Any, Any]
+    tour: int
+    memories: Sequence[dict[Any, Any]]
 
 
 class Mule:
     """In each turn it asks, chooses, moves and serves.
 
     While `travelling`, it waits for `on_arrival` with the table of the route's last node.
+    While `awaited` holds any sensors, it waits for their answers.
     """
 
     stop: Stop
 
     def __init__(self, strategy: Strategy, number: int, equipment: Equipment) -> None:
-        base, settings, self._send, self._stopwatch, shared, heard = equipment
+        base, settings, self._send, self._stopwatch, fleet, tour, memories = equipment
         assert settings.max_moves is not None
         self.number = number
         self.route = [base]
@@ -57,49 +59,42 @@ class Mule:
         self.finished = False
         self.awaited: set[int] = set()
         self._referee = Referee(strategy, settings.max_moves)
-        self._reads_tables = bool(strategy.reads_tables)
         self._ack = settings.ack
         self._at_every_stop = {
             "random": Random(f"mule {settings.seed}{f' {number}' if number else ''}"),
             "mule": number,
             "mules": settings.mules or 1,
-            "fleet": shared,
+            "fleet": fleet,
+            "tour": tour,
+            "memory": memories[number],
         }
         self._parents: dict[int, int | None] = {}
-        self._heard = heard if strategy.shares_tables else {base}
         self._counts: dict[int, int] = {}
-        self._tables: dict[int, tuple[int, ...]] = {}
 
-    def on_arrival(self, neighbours: tuple[int, ...], coordinates: Sequence[float] | None) -> None:
-        """`coordinates` are x and y of the node reached, then of each neighbour."""
+    def on_arrival(self, neighbours: tuple[int, ...], coordinates: Sequence[float] | None) -> bool:
+        """Returns whether it serves here. `coordinates` are x and y of the node, then of each
+        neighbour."""
         self.travelling = False
         node = self.route[-1]
         first_visit = node not in self._parents
         parent = self._parents.setdefault(node, self.route[-2] if len(self.route) > 1 else None)
-        self._counts, self._tables = {}, {}
+        self._counts = {}
         self.stop = object.__new__(Stop)  # The constructor of a frozen dataclass is slow.
         seen = self.stop.__dict__
         seen.update(self._at_every_stop)
         seen["node"], seen["neighbours"], seen["_coordinates"] = node, neighbours, coordinates
-        seen["parent"], seen["first_visit"], seen["tables"] = parent, first_visit, self._tables
+        seen["parent"], seen["first_visit"], seen["tables"] = parent, first_visit, {}
         if first_visit:
             self._serve(neighbours)
+        return first_visit
 
     def take_turn(self) -> None:
         """Called once the serving is over."""
         self._stopwatch.start()
-        if self._reads_tables:
-            self._move()
-        else:
-            self._request(self._referee.ask(self.stop) or self._referee.ask_more(self.stop, {}))
+        self._request(self._referee.ask(self.stop) or self._referee.ask_more(self.stop, {}))
 
     def on_serve_ack(self, sensor: int) -> None:
         self.awaited.remove(sensor)
-
-    def on_table(self, sensor: int, neighbours: Sequence[int]) -> None:
-        self._tables[sensor] = tuple(neighbours)
-        self._heard.add(sensor)
-        self.on_serve_ack(sensor)
 
     def on_numbernodes(self, sensor: int, count: int) -> None:
         self._counts[sensor] = count
@@ -108,17 +103,17 @@ class Mule:
             self._request(self._referee.ask_more(self.stop, self._counts))
 
     def on_lost(self, kind: int, sensors: Sequence[int]) -> None:
-        raise RuntimeError("the paper's radio loses nothing: see repeating_mule.py")
+        raise RuntimeError("the paper's radio loses nothing: see repeats/")
 
     def _serve(self, sensors: Sequence[int]) -> None:
-        if self._reads_tables:
-            sensors = [sensor for sensor in sensors if sensor not in self._heard]
-            for sensor in sensors:  # Fixes their order, as in `_request`.
-                self._tables[sensor] = ()
-        if self._ack or self._reads_tables:
+        if self._ack:
             self.awaited.update(sensors)
         if sensors:
-            self._send((SERVE, MULE, sensors, (self.stop.node, int(self.stop.parent is None))))
+            self._send((SERVE, MULE, sensors, self._where()))
+
+    def _where(self) -> tuple[int, int]:
+        """The data of `serve`."""
+        return self.stop.node, int(self.stop.parent is None)
 
     def _request(self, sensors: Sequence[int]) -> None:
         if not sensors:
@@ -149,7 +144,8 @@ def deliver_to_mule(mule: Mule, envelope: Envelope) -> None:
     elif kind == SERVE_ACK:
         for sensor in senders:
             mule.on_serve_ack(sensor)
-    elif kind == TABLE:
-        mule.on_table(senders[0], data)
-    else:
+    elif kind >= LOST:
         mule.on_lost(kind - LOST, senders)
+    else:  # A kind that is not the paper's goes to the method `on_NAME(sender, data)`.
+        for sensor in senders:
+            getattr(mule, HANDLERS[kind])(sensor, data)

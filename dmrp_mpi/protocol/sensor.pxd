@@ -1,6 +1,6 @@
 cimport cython
 
-cdef int CUSTOM, LOST, MOVE, MULE, NUMBERNODES, REQUEST, SERVE, SERVE_ACK, SERVED, SERVED_ACK, TABLE
+cdef int LOST, MOVE, MULE, NUMBERNODES, REQUEST, SERVE, SERVE_ACK, SERVED, SERVED_ACK
 
 
 @cython.no_gc
@@ -19,11 +19,7 @@ cdef class Sensor:
     cpdef bint on_served(self, sender) except -1
     cpdef bint on_served_ack(self) except -1
     cpdef on_move(self)
-
-
-@cython.no_gc
-cdef class TableSensor(Sensor):
-    cpdef bint on_serve(self, stop, bint from_base, send) except -1
+    cpdef on_lost(self, int kind, nodes, send)
 
 
 @cython.locals(kind=int, node=Py_ssize_t, answers=list, sensor=Sensor)

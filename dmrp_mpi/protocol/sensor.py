@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dmrp_mpi.protocol.messages import (
-    CUSTOM,
+    HANDLERS,
     LOST,
     MOVE,
     MULE,
@@ -15,9 +15,9 @@ from dmrp_mpi.protocol.messages import (
     SERVE_ACK,
     SERVED,
     SERVED_ACK,
-    TABLE,
     Envelope,
     Send,
+    messages_in,
 )
 
 
@@ -49,12 +49,14 @@ class Sensor:
         return self.ack and not self.unanswered
 
     def audience(self, stop: int, send: Send) -> Sequence[int]:
+        """Who is sent its `served`: every neighbour but the mule's stop."""
         others = list(self.neighbours)
         del others[bisect_left(others, stop)]
         return others
 
     def on_request(self, send: Send) -> int:
-        # Lines 7-9. A dominator misses the `served` of those served from it, so it says zero.
+        # Lines 7-9. Those served from a dominator send it no `served`, so its own count is stale.
+        # The mule has served them all, so the true count is zero.
         return 0 if self.dominator else self.uncovered
 
     def on_served(self, sender: int) -> bool:
@@ -69,24 +71,16 @@ class Sensor:
     def on_move(self) -> None:
         self.dominator = True
 
-
-class TableSensor(Sensor):
-    """For a mule that reads tables: answers `serve` with its neighbours, and floods nothing."""
-
-    __slots__ = ()
-
-    def on_serve(self, stop: int, from_base: int, send: Send) -> bool:
-        self.covered = True
-        send((TABLE, MULE, (self.node,), self.neighbours))
-        return False
+    def on_lost(self, kind: int, nodes: Sequence[int], send: Send) -> None:
+        """The paper's radio loses nothing, so its sensor has no answer to a loss: see repeats/."""
 
 
-# By node: a list where it holds the whole network. Subclasses add the last two handlers below.
+# The sensors by node: a list for the whole network, and a dict for a part of it.
 Sensors = list[Any] | dict[int, Any]
 
 
 def deliver_to_sensors(sensors: Sensors, envelope: Envelope, send: Send) -> None:
-    """Hand each message to its receiver's handler. The answers share an envelope in turn."""
+    """Hand each message to its receiver's handler. The answers go back in one envelope."""
     kind, one, many, data = envelope
     answers = []
     if kind == SERVED:
@@ -116,7 +110,13 @@ def deliver_to_sensors(sensors: Sensors, envelope: Envelope, send: Send) -> None
         send((NUMBERNODES, MULE, many, answers))
     elif kind == MOVE:
         sensors[many[0]].on_move()
-    elif kind == CUSTOM:
-        sensors[many[0]].on_custom(one, data, send)
-    elif kind == LOST + SERVED or kind == LOST + SERVED_ACK:
-        sensors[one].on_lost(many, send)
+    elif kind >= LOST:
+        sensors[one].on_lost(kind - LOST, many, send)
+    else:
+        _deliver_added_kind(sensors, envelope, send)
+
+
+def _deliver_added_kind(sensors: Sensors, envelope: Envelope, send: Send) -> None:
+    """A kind that is not the paper's goes to the method `on_NAME(sender, data, send)`."""
+    for kind, sender, receiver, data in messages_in(envelope):
+        getattr(sensors[receiver], HANDLERS[kind])(sender, data, send)

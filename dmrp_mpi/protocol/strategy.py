@@ -34,6 +34,10 @@ class Stop:
     """One dict for all the mules: a long-range link between them, which is not counted."""
     silent: frozenset[int] = frozenset()
     """Those asked here who never answered. Each has a count of 0, or an empty table."""
+    tour: int = 0
+    """In a campaign, the number of this tour, from 0."""
+    memory: dict[Any, Any] = field(default_factory=dict, repr=False)
+    """This mule's own dict. It lasts for a whole campaign, where the mule lasts for one tour."""
 
     @cached_property
     def positions(self) -> Mapping[int, tuple[float, float]]:
@@ -45,7 +49,7 @@ class Stop:
 
 
 class Strategy(KeepsArguments, ABC):
-    """A mule's decisions. One object serves one run, so it may remember what it has seen."""
+    """A mule's decisions. One object serves one tour, so it may remember what it has seen."""
 
     reads_tables = False
     """If True, a sensor answers its one `serve` with its neighbour table, and nobody is asked."""

@@ -1,34 +1,66 @@
-"""One run from Python: read, run, check and draw. Light, as every rank imports it."""
+"""One run from Python: read, run, check and draw. Every rank imports this, so it stays light."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dmrp_mpi.engine.simulate import carry_out, with_engine
+from dmrp_mpi.errors import InputError
 from dmrp_mpi.settings import Settings
+from dmrp_mpi.values import whole_number
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from mpi4py import MPI
 
+    from dmrp_mpi.engine.algorithms import Algorithm
     from dmrp_mpi.engine.job import Job
     from dmrp_mpi.engine.outcome import Engine, Outcome
     from dmrp_mpi.network.loading import NetworkLike
     from dmrp_mpi.protocol.own.sensor_rule import SensorRule
-    from dmrp_mpi.protocol.strategy import Strategy
     from dmrp_mpi.results import RunResult
 
 Path = str | os.PathLike[str]
 
 
+class Picture(NamedTuple):
+    """What the user asked to have drawn. With no path, nothing is."""
+
+    path: Path | None
+    colour: str | None
+    tour: int | None
+
+    @property
+    def shown_tour(self) -> int | None:
+        """The tour that a campaign must keep for it."""
+        if self.path is None:
+            return None
+        return 0 if self.tour is None else whole_number("plot_tour", self.tour)
+
+    def check(
+        self, settings: Settings, reads: "Iterable[Path | None]", trace: Path | None = None
+    ) -> None:
+        """Refuse, before the run, a picture or a trace that could not be written after it."""
+        from dmrp_mpi.files import check_outputs
+
+        check_outputs(self.path, trace, reads=reads)
+        if self.tour is not None and (self.shown_tour is None or not settings.is_campaign):
+            raise InputError("--plot-tour has no effect without --plot and a campaign")
+        if self.path is not None or self.colour is not None:
+            from dmrp_mpi.study.pictures.plot import check_picture
+
+            check_picture(self.path, self.colour, settings)
+
+
 def simulate(
     network: "NetworkLike",
     *,
-    algorithm: "str | type[Strategy] | Strategy" = "num",
+    algorithm: "Algorithm" = "num",
     sensor: "str | type[SensorRule] | None" = None,
     trace: Path | None = None,
     plot: Path | None = None,
     colour: str | None = None,
+    plot_tour: int | None = None,
     comm: "MPI.Intracomm | None" = None,
     **options: Any,
 ) -> "RunResult":
@@ -42,15 +74,17 @@ def simulate(
     """
 
     def work(engine: "Engine") -> "RunResult":
+        from dmrp_mpi.engine.algorithms import find_mule, is_planner
         from dmrp_mpi.engine.job import make_job
         from dmrp_mpi.network.loading import READING_OPTIONS, as_network
 
         reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
         settings = Settings.of(algorithm=algorithm, sensor=sensor, **options)
-        read = as_network(network, **reading)
+        picture = Picture(plot, colour, plot_tour)
+        read = as_network(network, for_planner=is_planner(find_mule(algorithm)), **reading)
+        picture.check(settings, read.sources, trace)
         job = make_job(read, settings, algorithm=algorithm, sensor=sensor, trace=trace)
-        check_destinations(plot, colour, settings, read.sources, trace)
-        return conclude(job, *carry_out(job, engine), plot, colour)
+        return conclude(job, *carry_out(job, engine, picture.shown_tour), picture)
 
     if isinstance(sensor, type):
         from dmrp_mpi.plugins.importing import offer
@@ -62,48 +96,38 @@ def simulate(
 def replay(
     trace: Path,
     *,
-    algorithm: "str | type[Strategy] | Strategy | None" = None,
+    algorithm: "Algorithm | None" = None,
     sensor: "str | type[SensorRule] | None" = None,
     plot: Path | None = None,
     colour: str | None = None,
+    plot_tour: int | None = None,
 ) -> "RunResult":
     """Repeat a recorded run in this process. `ranks` and `seconds` stay those of the recording.
 
-    A trace of your own mule or sensor needs it as `algorithm` or `sensor`. CheckError names the
+    A trace of your own walker or sensor needs it as `algorithm` or `sensor`. CheckError names the
     first message that disagrees. The trace of a failed run fails again, with StrategyError.
     """
-    from dmrp_mpi.engine.replay import repeat
+    from dmrp_mpi.engine.trace.replay import repeat
 
-    job, outcome, result = repeat(trace, algorithm, sensor, per_sensor=False)
-    check_destinations(plot, colour, job.settings, [trace])
-    return conclude(job, outcome, result, plot, colour)
-
-
-def check_destinations(
-    plot: Path | None,
-    colour: str | None,
-    settings: Settings,
-    reads: "Iterable[Path | None]",
-    trace: Path | None = None,
-) -> None:
-    from dmrp_mpi.files import check_outputs
-
-    check_outputs(plot, trace, reads=reads)
-    if plot is not None or colour is not None:
-        from dmrp_mpi.study.pictures.plot import check_picture
-
-        check_picture(plot, colour, settings)
+    picture = Picture(plot, colour, plot_tour)
+    job, outcome, result = repeat(
+        trace, algorithm, sensor, per_sensor=False, shown_tour=picture.shown_tour
+    )
+    picture.check(job.settings, [trace])
+    return conclude(job, outcome, result, picture)
 
 
-def conclude(
-    job: "Job", outcome: "Outcome", result: "RunResult", plot: Path | None, colour: str | None
-) -> "RunResult":
-    """A run that failed is still drawn, up to its failure."""
-    if plot is not None:
+def conclude(job: "Job", outcome: "Outcome", result: "RunResult", picture: Picture) -> "RunResult":
+    """Warn of figures that could mislead, and draw. A failed run is drawn up to its failure."""
+    from dmrp_mpi.study.caveats import warn_of_caveats
+
+    if outcome.failure is None:
+        warn_of_caveats(result)
+    if picture.path is not None:
         from dmrp_mpi.engine.history import walk_of
         from dmrp_mpi.study.pictures.plot import draw
 
-        draw(walk_of(job, outcome, result), plot, colour)
+        draw(walk_of(job, outcome, result, picture.tour), picture.path, picture.colour)
     if outcome.failure is not None:
         raise outcome.failure
     return result

@@ -27,10 +27,10 @@ def test_the_sensors_must_agree_on_who_was_served():
 
 
 def truths(*stops):
-    log = Logbook(lossy=False, reads_tables=False)
+    log = Logbook(lossy=False, answers_directly=False)
     for node, counts in stops:
         log.add_replies(log.add_stop(0, 0, node), list(counts), list(counts.values()))
-    return true_counts(LINE, log, serving_stops(LINE, log, ())).tolist()
+    return true_counts(LINE, log, serving_stops(make_job(LINE, Settings()), log)).tolist()
 
 
 def test_a_true_count_leaves_out_every_served_neighbour():

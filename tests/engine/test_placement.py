@@ -6,7 +6,7 @@ from model import networks
 
 from dmrp_mpi import Network, generate
 from dmrp_mpi.engine.job import make_job
-from dmrp_mpi.engine.placement import blocks_of, place, whole
+from dmrp_mpi.engine.placement import blocks_of, place
 from dmrp_mpi.settings import Settings
 
 
@@ -14,7 +14,7 @@ from dmrp_mpi.settings import Settings
 def test_blocks_are_balanced_and_hold_only_their_own_tables(network, data):
     count = data.draw(st.integers(1, network.nodes))
     ranks = place(network, count)
-    blocks = list(blocks_of(network, whole(make_job(network, Settings())), ranks))
+    blocks = list(blocks_of(network, make_job(network, Settings()).block, ranks))
     sizes = [len(block.nodes) for block in blocks]
     assert len(blocks) == count
     assert max(sizes) - min(sizes) <= 1

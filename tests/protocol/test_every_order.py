@@ -12,7 +12,7 @@ from dmrp_mpi import Network, StrategyError, generate, simulate
 from dmrp_mpi.engine.job import make_job
 from dmrp_mpi.engine.local import World
 from dmrp_mpi.engine.outcome import result_of
-from dmrp_mpi.engine.replay import Links
+from dmrp_mpi.engine.trace.replay import InTransit
 from dmrp_mpi.protocol.hull import on_boundary
 from dmrp_mpi.protocol.messages import KINDS, SERVED, envelope_of
 from dmrp_mpi.protocol.sensor import Sensor
@@ -51,13 +51,14 @@ def broken_promises(network, algorithm, ack, endings):
 
 def in_random_order(network, algorithm, ack, seed, **settings):
     """The engine's own world and audit. Links differ in speed, so that some lag far behind."""
-    random, speeds, links = Random(seed), {}, Links()
+    random, speeds, links = Random(seed), {}, InTransit()
     job = make_job(network, Settings(algorithm, ack, seed=0, **settings))
     world = World(job, links.put, None)
     world.start()
-    while links.held:
-        weights = [speeds.setdefault(link, random.random() ** 4) for link in links.held]
-        world.deliver(envelope_of(links.take(*random.choices(list(links.held), weights))))
+    while links.lanes:
+        weights = [speeds.setdefault(lane, random.random() ** 4) for lane in links.lanes]
+        (lane,) = random.choices(list(links.lanes.values()), weights)
+        world.deliver(envelope_of(links.take_next(lane[0])))
     return result_of(job, world.outcome())
 
 
@@ -148,7 +149,7 @@ def test_the_search_finds_just_the_endings_that_the_engine_reaches(name):
     network = shape(name)
     results = [in_random_order(network, "num", False, seed) for seed in range(300)]
     assert {
-        (r.route, tuple(r.messages.get(kind, 0) for kind in KINDS), r.stale_replies > 0)
+        (r.route, tuple(r.messages.get(kind.name, 0) for kind in KINDS), r.stale_replies > 0)
         for r in results
     } == {(e.route, e.messages, e.too_high) for e in every_order(network, "num", False)}
 

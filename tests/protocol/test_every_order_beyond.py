@@ -68,7 +68,7 @@ def test_a_dead_sensor_stalls_nothing(name, algorithm, ack):
         (ending,) = endings
         result = simulate(network, algorithm=algorithm, ack=True, dead=[1], retries=1)
         assert ending.route == result.route
-        assert ending.lost == tuple(result.lost.get(kind, 0) for kind in KINDS)
+        assert ending.lost == tuple(result.lost.get(kind.name, 0) for kind in KINDS)
 
 
 class Forgetful(RepeatingSensor):

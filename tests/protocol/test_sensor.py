@@ -9,7 +9,8 @@ from dmrp_mpi.protocol.messages import (
     envelope_of,
     messages_in,
 )
-from dmrp_mpi.protocol.sensor import Sensor, TableSensor, deliver_to_sensors
+from dmrp_mpi.protocol.no_flood.sensors import TableSensor
+from dmrp_mpi.protocol.sensor import Sensor, deliver_to_sensors
 
 
 def sensor_five(*, ack=False, is_base=False, neighbours=(0, 2, 7), kind=Sensor):
@@ -19,7 +20,7 @@ def sensor_five(*, ack=False, is_base=False, neighbours=(0, 2, 7), kind=Sensor):
         outbox = []
         deliver_to_sensors({5: sensor}, envelope_of((kind, sender, 5, data)), outbox.append)
         sent = [message for envelope in outbox for message in messages_in(envelope)]
-        return [(KINDS[kind], receiver, *data) for kind, _, receiver, data in sent]
+        return [(KINDS[kind].name, receiver, *data) for kind, _, receiver, data in sent]
 
     return tell
 

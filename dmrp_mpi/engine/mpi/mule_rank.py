@@ -5,57 +5,82 @@ import logging
 import sys
 from array import array
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from operator import itemgetter
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from dmrp_mpi.engine.block import Block
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.meter import Meter
-from dmrp_mpi.engine.mpi.link import BLOCK, POLL, REPORT, TRACE, TRAFFIC, Link
+from dmrp_mpi.engine.mpi.link import BLOCK, POLL, REPORT, SETTLE, TRACE, TRAFFIC, Link
 from dmrp_mpi.engine.mpi.post import Post, split
 from dmrp_mpi.engine.mpi.sensor_rank import Activity, Assignment
 from dmrp_mpi.engine.mpi.spool import Chunk, Spool, spooled
 from dmrp_mpi.engine.mule_host import MuleHost
 from dmrp_mpi.engine.outcome import Outcome
-from dmrp_mpi.engine.placement import blocks_of, place, whole
+from dmrp_mpi.engine.placement import blocks_of, place
 from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.plugins.scope import warn_once
 from dmrp_mpi.protocol.messages import LOST, Envelope, Send
+
+if TYPE_CHECKING:
+    from dmrp_mpi.engine.campaign.sources import Report, TourEnd
+
+T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 _SILENCE_SECONDS = 1.0
 
 
-def over_mpi(link: Link, job: Job, record: Send | None) -> Outcome:
-    station = _MuleRank(link, job, traced=record is not None)
-    outcome = station.run()
-    if record:
-        station.pass_on_trace(record)
-    return outcome
+class MpiEngine:
+    """The blocks are sent once for a campaign. Each later tour only sends what has changed."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def __call__(self, job: Job, record: Send | None) -> Outcome:
+        link, nodes, tour = self._link, job.network.nodes, job.setup.tour
+        hosts = range(1, min(link.size, nodes + 1))
+        blocks: Iterable[Block | None] = [None] * len(hosts)
+        if tour is None or tour.number == 0:
+            if spare := link.size - 1 - len(hosts):
+                needed = nodes + 1
+                _log.info("%d spare ranks stay idle: the mule and the nodes need %d", spare, needed)
+            self._ranks = place(job.network, len(hosts))
+            blocks = blocks_of(job.network, job.block, self._ranks)
+        station = _MuleRank(link, job, hosts, self._ranks.data.__getitem__, record is not None)
+        station.assign(job, blocks)
+        outcome = station.run()
+        if record:
+            station.pass_on_trace(record)
+        return outcome
 
 
 class _MuleRank:
-    def __init__(self, link: Link, job: Job, traced: bool) -> None:
-        nodes = job.network.nodes
-        self._link = link
-        self._hosts = range(1, min(link.size, nodes + 1))
-        if spare := link.size - 1 - len(self._hosts):
-            _log.info("%d spare ranks stay idle: the mule and the nodes need %d", spare, nodes + 1)
-        singly = len(self._hosts) == nodes
-        ranks = place(job.network, len(self._hosts))
-        entire = whole(job)
-        prints_aside = sys.stdout is sys.stderr
-        for rank, block in zip(self._hosts, blocks_of(job.network, entire, ranks), strict=True):
-            link.send(rank, BLOCK, Assignment(block, job.setup, singly, traced, prints_aside))
-        self._rank_of = ranks.data.__getitem__
-        self._post = Post(link, singly)
+    def __init__(
+        self, link: Link, job: Job, hosts: range, rank_of: Callable[[int], int], traced: bool
+    ) -> None:
+        self._link, self._hosts, self._rank_of = link, hosts, rank_of
+        self._singly = len(hosts) == job.network.nodes
+        self._post = Post(link, self._singly)
         self._spool = Spool() if traced else None
         self._notices: deque[Envelope] = deque()
         meter, record = Meter(job.settings.per_sensor), self._record if traced else None
-        self._host = MuleHost(job, entire, meter, self._put, record)
+        self._host = MuleHost(job, meter, self._put, record)
         self._last_delivery = 0.0
         self._failure: StrategyError | None = None
+
+    def assign(self, job: Job, blocks: Iterable[Block | None]) -> None:
+        setup, tour = job.setup, job.setup.tour
+        trees = self._by_rank(tour.tree) if tour and tour.tree else None
+        flags = self._singly, self._spool is not None, sys.stdout is sys.stderr
+        for rank, block in zip(self._hosts, blocks, strict=True):
+            if tour and trees:
+                setup = setup._replace(tour=tour._replace(tree=trees[rank]))
+            dead = job.dead if block is None else block.dead
+            self._link.send(rank, BLOCK, Assignment(block, dead, setup, *flags))
 
     def run(self) -> Outcome:
         self._poll()  # Every rank is ready before the clock starts.
@@ -63,7 +88,7 @@ class _MuleRank:
             self._ask_all(REPORT)
             raise self._failure
         started = perf_counter()
-        self._drive(self._host.travel)
+        self._drive(self._host.start)
         while self._is_walking():
             if parcel := self._link.receive_within(_SILENCE_SECONDS):
                 self._drive(self._deliver, parcel[2])
@@ -72,17 +97,32 @@ class _MuleRank:
         while not self._is_quiet():
             pass
         unreached = []
-        for meter, missed in self._ask_all(REPORT).values():
+        for meter, missed, remarks in self._ask_all(REPORT).values():
             self._host.meter.add(meter)
             unreached += missed
+            for remark in remarks:
+                warn_once(remark)
         seconds = self._last_delivery - started
-        return Outcome(self._host, unreached, seconds, self._link.size, self._failure)
+        ranks = self._link.size
+        return Outcome(self._host, unreached, seconds, ranks, self._failure, self._end_tour)
 
     def pass_on_trace(self, record: Send) -> None:
         assert self._spool is not None
         shares = [spooled(partial(self._fetch, rank)) for rank in self._hosts]
         for _, envelope in heapq.merge(spooled(self._spool.next_chunk), *shares, key=itemgetter(0)):
             record(envelope)
+
+    def _end_tour(self, end: "TourEnd") -> "list[Report]":
+        spent, arrived = self._by_rank(end.spent), self._by_rank(end.arrived)
+        for rank in self._hosts:
+            self._link.send(rank, SETTLE, end._replace(spent=spent[rank], arrived=arrived[rank]))
+        return [self._link.receive()[2] for _ in self._hosts]
+
+    def _by_rank(self, by_node: Mapping[int, T]) -> dict[int, dict[int, T]]:
+        shares: dict[int, dict[int, T]] = {rank: {} for rank in self._hosts}
+        for node, value in by_node.items():
+            shares[self._rank_of(node)][node] = value
+        return shares
 
     def _is_walking(self) -> bool:
         return not (self._host.fleet.finished or self._failure)

@@ -1,7 +1,6 @@
 """All the ranks of a communicator, from the start of some work on rank 0 to its end."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from mpi4py import MPI
@@ -41,11 +40,11 @@ def together(work: "Callable[[Engine], T]", comm: MPI.Intracomm) -> T:
 
 
 def _lead(work: "Callable[[Engine], T]", link: Link) -> T | InputError:
-    from dmrp_mpi.engine.mpi.mule_rank import over_mpi
+    from dmrp_mpi.engine.mpi.mule_rank import MpiEngine
 
     ending: T | InputError
     try:
-        ending = work(partial(over_mpi, link))
+        ending = work(MpiEngine(link))
     except InputError as error:
         ending = error
     for rank in range(1, link.size):

@@ -84,6 +84,15 @@ class RuledTableSensor(RuledSensor):
         return False
 
 
+class RuledQuietSensor(RuledSensor):
+    """For a planner's mule, which asks for no report and has nothing announced."""
+
+    def on_serve(self, stop: int, from_base: int, send: Send) -> bool:
+        self._greet(stop, from_base, send)
+        self.covered = True
+        return True
+
+
 def _report(value: Any) -> Any:
     if not (is_whole(value) and 0 <= value <= LARGEST_VALUE):
         raise StrategyError(

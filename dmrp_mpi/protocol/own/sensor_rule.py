@@ -22,6 +22,9 @@ class Me:
         neighbours: tuple[int, ...],
         seed: int,
         data: Mapping[int, Mapping[str, Any]],
+        tour: int = 0,
+        battery: float | None = None,
+        held: int = 0,
     ) -> None:
         self.node = node
         self.neighbours = neighbours
@@ -29,6 +32,12 @@ class Me:
         self.data = data[node]
         """Its row's other columns, or its node's attributes in a graph."""
         self.neighbour_data = {near: data[near] for near in neighbours}
+        self.tour = tour
+        """In a campaign, the number of this tour, from 0."""
+        self.battery = battery
+        """The joules left at the tour's start. None without `--energy`."""
+        self.held = held
+        """The readings in its buffer at the tour's start."""
         self._seed = seed
         self._uncovered = set(neighbours)
         self._outbox: list[tuple[int, tuple[int, ...]]] = []

@@ -2,7 +2,7 @@ cimport cython
 
 from dmrp_mpi.protocol.sensor cimport Sensor
 
-cdef int MULE, SERVE_ACK, SERVED
+cdef int MULE, SERVE_ACK, SERVED, SERVED_ACK
 
 
 @cython.locals(again=list, lost=int)
@@ -22,4 +22,4 @@ cdef class RepeatingSensor(Sensor):
     cpdef bint on_served(self, sender) except -1
 
     @cython.locals(again=list)
-    cpdef on_lost(self, nodes, send)
+    cpdef on_lost(self, int kind, nodes, send)

@@ -5,7 +5,7 @@ The engine tells the asker when a question or its answer was lost, so nothing he
 
 from collections.abc import Sequence
 
-from dmrp_mpi.protocol.messages import MULE, SERVE_ACK, SERVED, Send
+from dmrp_mpi.protocol.messages import MULE, SERVE_ACK, SERVED, SERVED_ACK, Send
 from dmrp_mpi.protocol.sensor import Sensor
 
 
@@ -44,16 +44,17 @@ class RepeatingSensor(Sensor):
         self.losses: dict[int, int] = {}
 
     def on_served(self, sender: int) -> bool:
-        if self.ack:  # Only then is it ever repeated.
+        if self.ack:  # A repeated `served` must not lower the count again. Only ACKs repeat it.
             place = _place_of(sender, self.neighbours)
             if self.heard[place]:
                 return True
             self.heard[place] = True
         return Sensor.on_served(self, sender)
 
-    def on_lost(self, nodes: Sequence[int], send: Send) -> None:
-        """A `served` to each of these was lost, or its acknowledgement was."""
-        if not self.ack:  # Then it was no question.
+    def on_lost(self, kind: int, nodes: Sequence[int], send: Send) -> None:
+        """A message to or from each of these nodes was lost."""
+        # Only a `served` that waits for its acknowledgement is sent again.
+        if not (self.ack and kind in (SERVED, SERVED_ACK)):
             return
         if again := worth_repeating(self.losses, nodes, self.retries):
             send((SERVED, self.node, again, ()))

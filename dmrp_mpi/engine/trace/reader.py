@@ -1,120 +1,37 @@
-"""The trace format: JSON Lines, described in docs/traces.md."""
+"""Reading a trace, a line at a time. Any damage is named with its line."""
 
 import gzip
 import json
 import os
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from dmrp_mpi.engine.job import Job
 from dmrp_mpi.errors import CheckError, InputError, StrategyError
-from dmrp_mpi.files import atomic_path, marked
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.protocol.messages import KINDS, LOST, MULE, Envelope, Message, messages_in
-from dmrp_mpi.results import FORMAT, LATEST_FORMAT, RunResult, check_format
+from dmrp_mpi.protocol.messages import KINDS, LOST, MULE, Message
+from dmrp_mpi.results import RunResult, check_format
 from dmrp_mpi.settings import OPTIONS
-from dmrp_mpi.values import plain
+
+if TYPE_CHECKING:
+    from dmrp_mpi.planners.stops import Route
 
 _LONGEST_LINE = 1 << 28
-_KIND_OF = {name: kind for kind, name in enumerate(KINDS)}
-_OURS = marked(rb'\A\{"format": \d+, "trace": "dmrp_mpi"')
-
-
-class TraceWriter:
-    def __init__(self, stream: IO[str], job: Job) -> None:
-        self._stream = stream
-        network, settings, options = job.network, job.settings, job.option_fields()
-        is_plain = not options and network.heights is network.quality is None
-        self._write(
-            {
-                "format": FORMAT if is_plain else LATEST_FORMAT,
-                "trace": "dmrp_mpi",
-                "algorithm": settings.algorithm,
-                "ack": settings.ack,
-                "seed": settings.seed,
-                "max_moves": settings.max_moves,
-                "instance": network.name,
-                "nodes": network.nodes,
-                "range": network.range,
-                "base": network.base,
-                "geographic": network.geographic,
-                **options,
-            }
-        )
-        for node in range(network.nodes):
-            self._write(_node_line(network, node, with_data=job.rule is not None))
-
-    def record(self, envelope: Envelope) -> None:
-        # Formatted by hand: `json` takes several times as long, and there are millions of lines.
-        name = KINDS[envelope[0] % LOST]
-        end = ', "lost": true}\n' if envelope[0] >= LOST else "}\n"
-        self._stream.writelines(
-            f'{{"kind": "{name}", "from": {sender}, "to": {receiver}'
-            + (f', "data": {list(data)}{end}' if data else end)
-            for _, sender, receiver, data in messages_in(envelope)
-        )
-
-    def finish(self, ending: RunResult | StrategyError) -> None:
-        if isinstance(ending, RunResult):
-            self._stream.write(f'{{"result": {ending.to_json()}}}\n')
-        else:
-            self._write({"failure": str(ending), "format": LATEST_FORMAT})
-
-    def _write(self, line: dict[str, Any]) -> None:
-        self._stream.write(json.dumps(line) + "\n")
-
-
-def _node_line(network: Network, node: int, with_data: bool) -> dict[str, Any]:
-    line: dict[str, Any] = {
-        "node": node,
-        "id": network.ids[node],
-        "position": None if network.positions is None else network.positions[node].tolist(),
-        "neighbours": network.neighbours(node).tolist(),
-    }
-    if network.heights is not None:
-        line["height"] = float(network.heights[node])
-    if network.quality is not None:
-        line["quality"] = network.quality[slice(*network.offsets[node : node + 2])].tolist()
-    if with_data and network.data:
-        line["data"] = _as_json(network.data[node])
-    return line
-
-
-def _as_json(value: Any) -> Any:
-    """A graph's attributes can be anything. What JSON cannot hold is kept as text."""
-    if isinstance(value, Mapping):
-        return {str(key): _as_json(each) for key, each in value.items()}
-    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
-        return [_as_json(each) for each in value]
-    value = plain(value)
-    return value if isinstance(value, str | int | float | None) else str(value)
-
-
-@contextmanager
-def writing(path: str | os.PathLike[str], job: Job) -> Iterator[TraceWriter]:
-    with (
-        atomic_path(path, _OURS) as scratch,
-        gzip.open(scratch, "wt", compresslevel=3, encoding="ascii", newline="")
-        if scratch.suffix.lower() == ".gz"
-        else open(scratch, "w", encoding="ascii", newline="") as stream,
-    ):
-        yield TraceWriter(stream, job)
+_KIND_OF = {kind.name: number for number, kind in enumerate(KINDS) if kind.counted}
 
 
 class TraceReader:
     """Gives the header and the network, then the messages one at a time, then the ending."""
 
-    # A result, or the message of a failure.
-    ending: RunResult | str
-
     def __init__(self, stream: IO[bytes] | gzip.GzipFile, name: str) -> None:
         self._stream = stream
         self._name = name
-        self._line = 0
+        self._line = self._messages = 0
+        # A result, or the message of a failure, once it has been reached.
+        self.ending: RunResult | str | None = None
         try:
             self.header = self._next()
         except CheckError:
@@ -122,6 +39,8 @@ class TraceReader:
         if self.header.get("trace") != "dmrp_mpi":
             raise InputError(f"{name} is not a trace: `run --trace` writes one")
         check_format(self.header.get("format"))
+        # The line that began the tour in hand.
+        self._opening = self.header
         try:
             self.network = self._read_network()
         except CheckError:
@@ -129,8 +48,9 @@ class TraceReader:
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise self.wrong(f"the network is damaged ({type(error).__name__}: {error})") from None
 
-    def messages(self) -> Iterator[Message]:
-        while "result" not in (line := self._next()) and "failure" not in line:
+    def messages(self) -> Iterator[tuple[int, Message]]:
+        """Those of one tour, each with its number in the whole trace."""
+        while {"result", "failure", "tour"}.isdisjoint(line := self._next()):
             try:
                 kind = _KIND_OF[line["kind"]] + (LOST if line.get("lost") is True else 0)
                 message = kind, line["from"], line["to"], (*line.get("data", ()),)
@@ -138,7 +58,26 @@ class TraceReader:
                 raise self.wrong("this is not a message") from None
             if type(message[1]) is not int or type(message[2]) is not int:
                 raise self.wrong("a sender or receiver is not a number")
-            yield message
+            self._messages += 1
+            yield self._messages, message
+        self._opening = line
+        if "tour" not in line:
+            self._read_ending(line)
+
+    def routes(self) -> "list[Route] | None":
+        """The planned routes that begin with the next tour, if any do."""
+        if isinstance(self.ending, str):  # The planner failed as it was asked for them.
+            raise StrategyError(self.ending.partition(": ")[2])
+        if "routes" not in self._opening:
+            return None
+        from dmrp_mpi.planners.stops import route_through
+
+        try:
+            return [route_through(self.network, stops) for stops in self._opening["routes"]] or None
+        except (InputError, TypeError) as error:
+            raise self.wrong(f"the routes are damaged: {error}") from None
+
+    def _read_ending(self, line: dict[str, Any]) -> None:
         try:
             if "result" in line:
                 self.ending = RunResult.from_json(json.dumps(line["result"]))
@@ -176,6 +115,7 @@ class TraceReader:
             heights=np.array(heights, dtype=np.float64) if heights else None,
             quality=np.concatenate(quality) if quality else None,
             data=data or None,
+            allow_pieces="pieces" in self.header,
             reading={name: value for name, value in settings.items() if name not in OPTIONS},
         )
 
@@ -218,5 +158,5 @@ def reading(path: str | os.PathLike[str]) -> Iterator[TraceReader]:
 def describe(message: Message) -> str:
     kind, sender, receiver, data = message
     source, target = ("the mule" if party == MULE else party for party in (sender, receiver))
-    name = KINDS[kind] if kind < LOST else f"a lost {KINDS[kind - LOST]}"
+    name = KINDS[kind].name if kind < LOST else f"a lost {KINDS[kind - LOST].name}"
     return f"{name}{f' {list(data)}' if data else ''} from {source} to {target}"

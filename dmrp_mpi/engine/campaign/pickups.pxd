@@ -1,0 +1,20 @@
+cimport cython
+
+from dmrp_mpi.protocol.collecting.exchange cimport Collector
+
+cdef int COLLECT, DATA, LOST
+
+
+@cython.final
+cdef class Pickups:
+    cdef readonly object lasting, start_time
+    cdef readonly list travelled, cargoes, collected
+    cdef object _settings, _tour, _walks_from, _leg, _mule
+    cdef dict _places
+    cdef list _due, _collectors
+    cdef Collector _collector
+
+    cpdef bint keep_collecting(self) except -1
+
+    @cython.locals(kind=int)
+    cpdef bint takes(self, tuple envelope) except -1

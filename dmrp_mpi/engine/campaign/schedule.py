@@ -1,0 +1,108 @@
+"""When tours start, and when readings are made."""
+
+import math
+from array import array
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+
+from dmrp_mpi.errors import InputError, StrategyError
+from dmrp_mpi.network.network import Network
+from dmrp_mpi.settings import RELAY, Settings
+
+# Each reading that moves is two messages, so this many already take hours.
+MOST_READINGS = 10**9
+# A reading's number travels in four bytes.
+_HIGHEST_NUMBER = 2**31 - 1
+# So that a reading due at 3 x 0.1 s is there at 0.3 s, whatever the rounding.
+_TOLERANCE = 1 + 1e-12
+
+
+class Schedule:
+    """`number` and `start` are those of the tour in hand."""
+
+    def __init__(self, settings: Settings, sensors: int) -> None:
+        self.number, self.start = 0, 0.0
+        self._settings, self._sensors = settings, sensors
+        # With no interval, reading k + 1 is made as tour k starts. Spent times are forgotten.
+        self._starts, self._forgotten = array("d", [0.0]), 0
+
+    def made_by(self, seconds: float) -> int:
+        """How many readings each sensor has made by this time, which is in the tour in hand."""
+        if self._settings.interval is None:
+            return self.number + 1
+        made = seconds / self._settings.interval * _TOLERANCE
+        if self.number == 0:
+            _check_readings(self._settings, self._sensors, seconds)
+        if made > _HIGHEST_NUMBER:
+            raise StrategyError(
+                f"a sensor can make at most {_HIGHEST_NUMBER:,} readings: raise --interval"
+            )
+        return math.floor(made)
+
+    def end_of_span(self, home: float) -> float:
+        end = max(home, (self.number + 1) * (self._settings.period or 0))
+        if not math.isfinite(end * end * self._sensors):  # Ages are summed over time and sensors.
+            raise InputError("the campaign is too long to count its seconds")
+        return end
+
+    def next_tour(self, start: float, oldest_held: int) -> None:
+        self.number, self.start = self.number + 1, start
+        if self._settings.interval is None:
+            self._starts.append(start)
+            del self._starts[: oldest_held - 1 - self._forgotten]
+            self._forgotten = oldest_held - 1
+
+    def time_of(self, number: int) -> float:
+        """When the reading of this number was made."""
+        interval = self._settings.interval
+        return self._starts[number - 1 - self._forgotten] if interval is None else number * interval
+
+    def sum_of_times(self, series: Sequence[Sequence[int]]) -> float:
+        """Over a buffer's readings. It is exact, so the order in which they came plays no part."""
+        if (interval := self._settings.interval) is not None:
+            return interval * sum(
+                (first + last) * (last - first + 1) // 2 for first, _, last in series
+            )
+        starts, shift = self._starts, self._forgotten
+        return math.fsum(
+            chain.from_iterable(
+                [starts[first - 1 - shift : last - shift] for first, _, last in series]
+            )
+        )
+
+
+def check_schedule(network: Network, settings: Settings) -> None:
+    """Refuse, before any work, a campaign whose time cannot pass or whose readings are too many."""
+    seconds = settings.period or 0.0
+    moves = settings.speed is not None and settings.algorithm != RELAY
+    if not (seconds or moves):
+        check_time_passes(settings, 0)
+    if moves and settings.speed:
+        # A tour is seldom shorter than the way to the farthest sensor and back.
+        everyone = np.arange(network.nodes)
+        away = network.lengths(np.full_like(everyone, network.base), everyone)
+        seconds = max(seconds, 0 if away is None else 2 * float(away.max()) / settings.speed)
+    _check_readings(settings, network.nodes - 1, seconds)
+
+
+def check_time_passes(settings: Settings, seconds: float) -> None:
+    for flag, value in (("--interval", settings.interval), ("--idle", settings.idle)):
+        if value and not seconds:
+            raise InputError(
+                f"{flag} needs time to pass, and these tours take none: "
+                "give --period, or --speed for a mule that moves"
+            )
+
+
+def _check_readings(settings: Settings, sensors: int, seconds_a_tour: float) -> None:
+    """How many tours an `--until` takes is not known, so only the first counts there."""
+    tours = 1 if settings.until else settings.tours or 1
+    readings = sensors * tours * seconds_a_tour / (settings.interval or math.inf)
+    if readings > MOST_READINGS:
+        # Of the errors, only this kind may be raised in the middle of a run.
+        raise StrategyError(
+            f"--interval {settings.interval:g} would make about {readings:.2g} readings "
+            f"in {tours:,} tour{'s' * (tours > 1)}, and the limit is {MOST_READINGS:,}"
+        )

@@ -1,0 +1,121 @@
+"""The buffers and batteries of one block. They stay on its rank, so this file stays light."""
+
+from typing import NamedTuple
+
+from dmrp_mpi.engine.block import Block, Tour
+from dmrp_mpi.engine.energy import ATTOJOULES_A_JOULE, attojoules
+from dmrp_mpi.protocol.collecting.buffer import Buffer
+from dmrp_mpi.protocol.collecting.exchange import Collector, Source
+from dmrp_mpi.protocol.collecting.relay import Relay
+from dmrp_mpi.protocol.messages import COLLECT, DATA, LOST, READY, Envelope, Send
+from dmrp_mpi.settings import BATTERY_JOULES, READING_BYTES, Settings
+
+# A sensor's joules, or None with no `--energy`; and the readings that it holds.
+Level = tuple[float | None, int]
+
+
+class TourEnd(NamedTuple):
+    """What the sensors are told at the end of a tour's span. Energies are in attojoules."""
+
+    made: int
+    idling: int
+    # Both by sensor. A radio is priced at the asker's end, so these come from every rank.
+    spent: dict[int, int]
+    arrived: dict[int, int]
+
+
+class Report(NamedTuple):
+    """A block's answer to `TourEnd`. The four counts of readings are for the whole campaign."""
+
+    died: list[int]
+    attojoules: int
+    made: int
+    overflowed: int
+    lost: int
+    held: int
+    # The lowest number of a reading that is still held.
+    oldest: int
+    # What a relay brought to the base, as a buffer's series.
+    delivered: list[list[int]]
+    # Each living sensor's at the tour's start, if the tour is shown.
+    levels: dict[int, Level]
+
+
+class Sources:
+    def __init__(self, block: Block, settings: Settings) -> None:
+        size = READING_BYTES if settings.reading_bytes is None else settings.reading_bytes
+        sensors = [node for node in block.nodes if node != block.base and node not in block.dead]
+        self._living = {node: Source(node, settings.buffer, size) for node in sensors}
+        self._full = attojoules(settings.battery or BATTERY_JOULES) if settings.energy else None
+        self._batteries = {} if self._full is None else dict.fromkeys(sensors, self._full)
+        self._base, self._retries = block.base, settings.repeats
+        self._made_by_dead = self._overflowed_by_dead = self._lost = 0
+
+    def start_tour(self, tour: Tour, send: Send, arrived: dict[int, int]) -> None:
+        self._send, self._at_base = send, Buffer()
+        self.asked: set[int] = set()
+        for source in self._living.values():
+            source.make_readings(tour.made)
+        self._levels = {node: self.level(node) for node in self._living} if tour.is_shown else {}
+        self._relays: dict[int, Relay] = {}
+        for node, (parent, children) in (tour.tree or {}).items():
+            buffer = self._at_base if node == self._base else self._living[node].buffer
+            collector = Collector(node, buffer, arrived, self._retries, send)
+            self._relays[node] = Relay(node, parent, children, tour.made, collector)
+
+    def level(self, node: int) -> Level:
+        held = self._living[node].buffer.size if node in self._living else 0
+        if self._full is None:
+            return None, held
+        left = self._full if node == self._base else self._batteries.get(node, 0)
+        return left / ATTOJOULES_A_JOULE, held
+
+    def takes(self, envelope: Envelope) -> bool:
+        """Deliver the envelope if it is part of the collecting, and say whether it was."""
+        kind, one, many, data = envelope
+        if kind == COLLECT:
+            made, arrived = data
+            for node in many:
+                source = self._living[node]
+                source.on_collect(one, made, arrived, self._send)
+                self.asked.add(node)
+        elif kind == DATA:
+            self._relays[one].on_data(many[0], data, self._send)
+        elif kind == LOST + COLLECT or kind == LOST + DATA:
+            self._relays[one].on_lost(many, self._send)
+        elif kind == READY:
+            for node in many:
+                self._relays[node].on_ready(one, self._send)
+        else:
+            return False
+        return True
+
+    def end_tour(self, end: TourEnd) -> Report:
+        made, idling, spent, arrived = end
+        for node, source in self._living.items():
+            source.end_tour(made, arrived.get(node, 0))
+        died, used = [], 0
+        for node, before in self._batteries.items():
+            cost = spent.get(node, 0) + idling
+            used += cost
+            self._batteries[node] = before - cost
+            if before <= cost:
+                died.append(node)
+        for node in died:
+            self._bury(node)
+        all_made, overflowed, held, oldest = self._made_by_dead, self._overflowed_by_dead, 0, made
+        for source in self._living.values():
+            all_made += source.made
+            overflowed += source.overflowed
+            if source.buffer.size:
+                held += source.buffer.size
+                oldest = min(oldest, source.buffer.series[0][0])
+        readings = all_made, overflowed, self._lost, held
+        return Report(died, used, *readings, oldest, self._at_base.series, self._levels)
+
+    def _bury(self, node: int) -> None:
+        del self._batteries[node]
+        source = self._living.pop(node)
+        self._made_by_dead += source.made
+        self._overflowed_by_dead += source.overflowed
+        self._lost += source.buffer.size

@@ -1,0 +1,88 @@
+"""A campaign's running totals, which become the `campaign` of its result."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from dmrp_mpi.engine.campaign.freshness import Freshness
+from dmrp_mpi.engine.campaign.schedule import Schedule
+from dmrp_mpi.engine.campaign.sources import Report
+from dmrp_mpi.engine.energy import ATTOJOULES_A_JOULE
+from dmrp_mpi.settings import Settings
+
+_READINGS = ("made", "overflowed", "lost", "held")
+# At this many rows of progress every other one is dropped, so that memory stays flat.
+_MOST_ROWS = 128
+
+# Tours made, seconds, living sensors, readings made and readings delivered.
+Row = tuple[int, float, int, int, int]
+
+
+class Totals:
+    """`sensors` are those alive at the start."""
+
+    def __init__(self, sensors: Sequence[int], schedule: Schedule) -> None:
+        self.freshness = Freshness(sensors, schedule)
+        self.tours = self.messages = self.attojoules = 0
+        self.seconds = self.distance = self.airtime_share = 0.0
+        self.deaths: list[tuple[int, int]] = []
+        self._sensors = len(sensors)
+        self._readings = dict.fromkeys(_READINGS, 0)
+        self._progress, self._stride = [self._row()], 1
+        self._at_deaths: list[Row] = []
+
+    @property
+    def alive(self) -> int:
+        return self._sensors - len(self.deaths)
+
+    def add_tour(self, end: float, reports: Sequence[Report]) -> list[int]:
+        """Returns the sensors that died."""
+        self.tours, self.seconds = self.tours + 1, end
+        self.attojoules += sum(report.attojoules for report in reports)
+        died = sorted(node for report in reports for node in report.died)
+        self.deaths += [(self.tours, node) for node in died]
+        self._readings = {name: sum(getattr(each, name) for each in reports) for name in _READINGS}
+        made, *not_delivered = self._readings.values()
+        if made != self.freshness.delivered + sum(not_delivered):
+            raise RuntimeError(f"readings were lost or doubled in tour {self.tours - 1}")
+        if died:
+            self._at_deaths.append(self._row())
+        if self.tours % self._stride == 0:
+            self._progress.append(self._row())
+            if len(self._progress) > _MOST_ROWS:
+                self._progress, self._stride = self._progress[::2], 2 * self._stride
+        return died
+
+    def tours_until(self, event: str) -> int | None:
+        """The tours made when `--until` this event would end the campaign, if it has happened."""
+        needed = {"first-death": 1, "half-dead": math.ceil(self._sensors / 2)}
+        deaths = needed.get(event, self._sensors)
+        return self.deaths[deaths - 1][0] if 0 < deaths <= len(self.deaths) else None
+
+    def fields(self, settings: Settings, has_distances: bool, ended: str) -> dict[str, Any]:
+        made, overflowed, lost, held = self._readings.values()
+        return {
+            "tours": self.tours,
+            "seconds": self.seconds,
+            "ended": ended,
+            "made": made,
+            "delivered": self.freshness.delivered,
+            "overflowed": overflowed,
+            "lost": lost,
+            "held": held,
+            **self.freshness.fields(self.seconds),
+            "first_death": self.tours_until("first-death"),
+            "half_dead": self.tours_until("half-dead"),
+            "all_dead": self.tours_until("all-dead"),
+            "alive": self.alive,
+            "deaths": tuple(self.deaths),
+            "distance": self.distance if has_distances else None,
+            "messages": self.messages,
+            "energy": self.attojoules / ATTOJOULES_A_JOULE if settings.energy else None,
+            "airtime_share": self.airtime_share if self.seconds else None,
+            "progress": tuple(sorted({*self._progress, *self._at_deaths, self._row()})),
+        }
+
+    def _row(self) -> Row:
+        made = self._readings["made"]
+        return self.tours, self.seconds, self.alive, made, self.freshness.delivered

@@ -1,0 +1,1 @@
+"""The trace format: JSON Lines, described in docs/traces.md."""

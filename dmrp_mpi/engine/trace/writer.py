@@ -1,0 +1,121 @@
+"""Writing a trace, as its messages are delivered."""
+
+import gzip
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import IO, Any
+
+import numpy as np
+
+from dmrp_mpi.engine.job import Job
+from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.files import atomic_path, marked
+from dmrp_mpi.network.network import Network
+from dmrp_mpi.protocol.messages import KINDS, LOST, Envelope, messages_in
+from dmrp_mpi.results import RunResult
+from dmrp_mpi.values import plain
+
+_FIRST_FORMAT_WITH_FAILURES = 2
+_OURS = marked(rb'\A\{"format": \d+, "trace": "dmrp_mpi"')
+
+
+class TraceWriter:
+    def __init__(self, stream: IO[str], job: Job) -> None:
+        self._stream = stream
+        network, settings, options = job.network, job.settings, job.option_fields()
+        self._plan: object = None
+        self._write(
+            {
+                "format": _format_of(job),
+                "trace": "dmrp_mpi",
+                "algorithm": settings.algorithm,
+                "ack": settings.ack,
+                "seed": settings.seed,
+                "max_moves": settings.max_moves,
+                "instance": network.name,
+                "nodes": network.nodes,
+                "range": network.range,
+                "base": network.base,
+                "geographic": network.geographic,
+                **options,
+                **self._new_routes(job),
+            }
+        )
+        for node in range(network.nodes):
+            self._write(_node_line(network, node, with_data=job.rule is not None))
+
+    def record(self, envelope: Envelope) -> None:
+        # Formatted by hand: `json` takes several times as long, and there are millions of lines.
+        name = KINDS[envelope[0] % LOST].name
+        end = ', "lost": true}\n' if envelope[0] >= LOST else "}\n"
+        self._stream.writelines(
+            f'{{"kind": "{name}", "from": {sender}, "to": {receiver}'
+            + (f', "data": {list(data)}{end}' if data else end)
+            for _, sender, receiver, data in messages_in(envelope)
+        )
+
+    def start_tour(self, job: Job) -> None:
+        assert job.setup.tour is not None
+        self._write({"tour": job.setup.tour.number, **self._new_routes(job)})
+
+    def finish(self, ending: RunResult | StrategyError) -> None:
+        if isinstance(ending, RunResult):
+            self._stream.write(f'{{"result": {ending.to_json()}}}\n')
+        else:
+            self._write({"failure": str(ending), "format": _FIRST_FORMAT_WITH_FAILURES})
+
+    def _new_routes(self, job: Job) -> dict[str, Any]:
+        if job.plan is None or job.plan is self._plan:
+            return {}
+        self._plan = job.plan
+        return {"routes": [route.stops() for route in job.plan.routes]}
+
+    def _write(self, line: dict[str, Any]) -> None:
+        self._stream.write(json.dumps(line) + "\n")
+
+
+def _format_of(job: Job) -> int:
+    """The oldest that can hold this run."""
+    network, options = job.network, job.option_fields()
+    if "pieces" in options or job.settings.is_campaign:
+        return 3
+    return 1 if not options and network.heights is network.quality is None else 2
+
+
+def _node_line(network: Network, node: int, with_data: bool) -> dict[str, Any]:
+    line: dict[str, Any] = {
+        "node": node,
+        "id": network.ids[node],
+        "position": None if network.positions is None else network.positions[node].tolist(),
+        "neighbours": network.neighbours(node).tolist(),
+    }
+    if network.heights is not None:
+        line["height"] = float(network.heights[node])
+    if network.quality is not None:
+        line["quality"] = network.quality[slice(*network.offsets[node : node + 2])].tolist()
+    if with_data and network.data:
+        line["data"] = _as_json(network.data[node])
+    return line
+
+
+def _as_json(value: Any) -> Any:
+    """A graph's attributes can be anything. What JSON cannot hold is kept as text."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_json(each) for key, each in value.items()}
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        return [_as_json(each) for each in value]
+    value = plain(value)
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+@contextmanager
+def writing(path: str | os.PathLike[str], job: Job) -> Iterator[TraceWriter]:
+    with (
+        atomic_path(path, _OURS) as scratch,
+        gzip.open(scratch, "wt", compresslevel=3, encoding="ascii", newline="")
+        if scratch.suffix.lower() == ".gz"
+        else open(scratch, "w", encoding="ascii", newline="") as stream,
+    ):
+        yield TraceWriter(stream, job)

@@ -1,0 +1,16 @@
+from dmrp_mpi.protocol.repeats.mule cimport RepeatingMule
+
+
+cdef class TableMule(RepeatingMule):
+    cdef set _heard
+    cdef bint _lossy
+    cdef dict _tables
+    cdef int _asked_again
+
+    cpdef bint on_arrival(self, tuple neighbours, coordinates) except -1
+    cpdef take_turn(self)
+    cpdef on_table(self, sensor, neighbours)
+    cdef _give_up_serving(self, frozenset sensors)
+    cdef _resume_turn(self)
+    cdef _serve(self, sensors)
+    cdef _move(self)

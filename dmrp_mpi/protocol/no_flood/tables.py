@@ -1,0 +1,68 @@
+"""A mule whose `serve` is answered with the sensor's neighbours."""
+
+from collections.abc import Sequence
+
+from dmrp_mpi.protocol.mule import Equipment
+from dmrp_mpi.protocol.repeats.mule import RepeatingMule
+from dmrp_mpi.protocol.strategy import Strategy
+
+
+class TableMule(RepeatingMule):
+    """`heard` is the sensors whose tables the fleet knows. On a `lossy` radio it may ask again."""
+
+    def __init__(
+        self, strategy: Strategy, number: int, equipment: Equipment, heard: set[int], lossy: bool
+    ) -> None:
+        RepeatingMule.__init__(self, strategy, number, equipment)
+        self._ack = True  # It always waits for the tables.
+        self._heard = heard if strategy.shares_tables else {equipment.base}
+        self._lossy = lossy
+        self._tables: dict[int, tuple[int, ...]] = {}
+        # How often it has asked again in this turn; -1 outside its turn.
+        self._asked_again = -1
+
+    def on_arrival(self, neighbours: tuple[int, ...], coordinates: Sequence[float] | None) -> bool:
+        self._tables = {}
+        serves = RepeatingMule.on_arrival(self, neighbours, coordinates)
+        self.stop.__dict__["tables"] = self._tables
+        node = self.route[-1]
+        if node not in self._heard:  # Its answer was lost, but the mule can read it from here.
+            self._heard.add(node)
+            self._tables[node] = neighbours
+        return serves
+
+    def take_turn(self) -> None:
+        self._stopwatch.start()
+        self._move()
+
+    def on_table(self, sensor: int, neighbours: Sequence[int]) -> None:
+        if self._lossy and sensor in self.stop.silent:
+            self._set_silent(self.stop.silent - {sensor})
+        self._tables[sensor] = tuple(neighbours)
+        self._heard.add(sensor)
+        self.awaited.remove(sensor)
+        self._resume_turn()
+
+    def _give_up_serving(self, sensors: frozenset[int]) -> None:
+        self._set_silent(self.stop.silent | sensors)
+        self.awaited.difference_update(sensors)
+        self._resume_turn()
+
+    def _resume_turn(self) -> None:
+        if self._asked_again >= 0 and not self.awaited:
+            self._move()
+
+    def _serve(self, sensors: Sequence[int]) -> None:
+        unheard = [sensor for sensor in sensors if sensor not in self._heard]
+        # The strategy sees the tables in the order asked, whatever order they come back in.
+        for sensor in unheard:
+            self._tables[sensor] = ()
+        RepeatingMule._serve(self, unheard)
+
+    def _move(self) -> None:
+        if self._lossy:
+            self._asked_again += 1
+            self._serve(self._referee.ask_again(self.stop, self._asked_again))
+        if not self.awaited:
+            self._asked_again = -1
+            RepeatingMule._move(self)

@@ -1,0 +1,48 @@
+"""What a reader of a result should be told, because a figure in it could mislead."""
+
+import logging
+
+from dmrp_mpi.results import RunResult
+
+_log = logging.getLogger(__name__)
+# Talking takes no time in the model. Past this share of a tour, that is no longer a detail.
+_MOST_AIRTIME = 0.1
+
+
+def caveats_of(result: RunResult) -> dict[str, str]:
+    """Each under a key, so that a sweep can give one warning for all the runs that share it."""
+    caveats = {}
+    if (share := _airtime_share(result)) > _MOST_AIRTIME:
+        caveats["airtime"] = (
+            f"the messages need {share:.0%} of a tour's time on the air, but here talking takes "
+            "none, so the times are too short"
+        )
+    if result.energy and result.energy["tours"] == 0 and not result.campaign:
+        caveats["battery"] = (
+            f"the worst sensor spends {result.energy['max']:.3g} J, so its battery does not last "
+            "one tour; yet nobody dies during a tour"
+        )
+    campaign, until = result.campaign, (result.settings or {}).get("until")
+    if campaign and campaign["first_death"] == 1:
+        caveats["battery"] = "a battery did not last one tour; yet nobody dies during a tour"
+    if campaign and until and campaign["ended"] != until:
+        why = "that is the limit, which --tours sets"
+        if campaign["ended"] == "nothing-spent":
+            why = f"the {campaign['alive']} living sensors are never reached and spend nothing"
+        caveats["until"] = (
+            f"the campaign ended after {campaign['tours']} tours, before {until}: {why}"
+        )
+    return caveats
+
+
+def warn_of_caveats(result: RunResult) -> None:
+    for caveat in caveats_of(result).values():
+        _log.warning("warning: %s", caveat)
+
+
+def _airtime_share(result: RunResult) -> float:
+    if result.campaign:
+        return float(result.campaign["airtime_share"] or 0)
+    if result.tour and (seconds := result.tour["seconds"]):
+        return (result.tour["airtime"] or 0) / seconds
+    return 0
