@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from dmrp_mpi.network.network import Network
     from dmrp_mpi.results import SolveResult
 
-# The share of the time limit that loading can use up. The search gets the rest in any case.
+# Loading the libraries counts for at most this share of the time limit, so the search gets some.
 _MOST_FOR_LOADING = 0.75
 
 

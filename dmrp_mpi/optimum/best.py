@@ -11,7 +11,7 @@ from dmrp_mpi.optimum.routes.dominating import breadth_first_tree, walk_round
 
 
 class Best:
-    """Solvers make offers for the whole network or, once it is split, improve the `parts`."""
+    """A solver offers routes and bounds for the whole network, or improves the `parts`."""
 
     def __init__(self, network: Network) -> None:
         matrix = network_matrix(network)
@@ -28,7 +28,7 @@ class Best:
             self._route = route
 
     def offer_bound(self, bound: int) -> None:
-        """A bound that no witnesses back."""
+        """Take a bound that comes with no proof, as the integer program's does."""
         if bound > self._proof.bound:
             self._proof = Proof(bound, ())
 

@@ -7,7 +7,7 @@ _SECONDS_BETWEEN_REPORTS = 2.0
 
 
 class OutOfTime(Exception):
-    """Unwinds a solver, as Ctrl-C does. Whatever it found is already stored."""
+    """Stops a solver, as Ctrl-C does. Whatever it has found is already stored."""
 
 
 class Clock:
@@ -28,7 +28,7 @@ class Clock:
         return self._limit - self.elapsed
 
     def check(self) -> None:
-        """Every long loop calls this."""
+        """Raise OutOfTime at the limit, and report progress. Every long loop calls this."""
         elapsed = self.elapsed
         if elapsed >= self._limit:
             raise OutOfTime

@@ -54,7 +54,7 @@ def hops_from(graph: Graph, sources: Iterable[int]) -> dict[int, int]:
     return {node: hops for hops, ring in enumerate(rings(graph, sources)) for node in ring}
 
 
-class Cells:
+class VoronoiCells:
     """Groups of nodes, each with the cell of nodes that are nearest to it.
 
     `gaps` holds the shortest way between each two groups whose cells touch, from the lower to the

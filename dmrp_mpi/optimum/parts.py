@@ -8,15 +8,59 @@ makes the block an ordinary network again.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from dmrp_mpi.optimum.clock import Clock
-from dmrp_mpi.optimum.graph import Graph, rings
-from dmrp_mpi.optimum.nests import SCALE, Nests
+from dmrp_mpi.optimum.graph import Graph, Matrix, rings
 from dmrp_mpi.optimum.routes.dominating import greedy_tree, walk_round
 
+# The whole number that stands for a weight of 1 in a proof.
+SCALE = 100_000
 # Up to this many search states, the verifier counts witnesses from deeper parts for a part too.
 _FEW_STATES = 2**20
+
+
+class NestedSets(NamedTuple):
+    """The weighted sets of a proof by cuts.
+
+    A sensor's sets lie one within the next, so each is just the first few of that sensor's nodes.
+    """
+
+    sensors: NDArray[np.intp]
+    starts: NDArray[np.int32]  # Where each sensor's nodes begin.
+    nodes: NDArray[np.int32]
+    weights: NDArray[np.int64]  # The weight of the set that ends with each node, or 0.
+
+    @classmethod
+    def of(cls, sensors: NDArray[np.intp], heights: Matrix) -> "NestedSets":
+        """`heights` has a row for each sensor, with the weight of its sets that hold each node."""
+        heights.sort_indices()
+        row = np.repeat(np.arange(len(sensors)), np.diff(heights.indptr))
+        order = np.lexsort((-heights.data, row))
+        falling = heights.data[order]
+        below = np.append(falling[1:], 0)
+        below[heights.indptr[1:] - 1] = 0
+        return cls(sensors, heights.indptr, heights.indices[order], falling - below)
+
+    def stored(self, labels: Sequence[int]) -> Iterator[dict[str, Any]]:
+        """The sets as a result holds them, with `labels` for the nodes."""
+        nodes = tuple(map(labels.__getitem__, self.nodes.tolist()))
+        (last,) = self.weights.nonzero()
+        first_sets = np.searchsorted(last, self.starts)
+        sizes = tuple((last + 1 - np.repeat(self.starts[:-1], np.diff(first_sets))).tolist())
+        weights = tuple(self.weights[last].tolist())
+        spans = pairwise(self.starts.tolist()), pairwise(first_sets.tolist())
+        for sensor, (start, end), (low, high) in zip(self.sensors.tolist(), *spans, strict=True):
+            yield {
+                "sensor": labels[sensor],
+                "nodes": nodes[start:end],
+                "sizes": sizes[low:high],
+                "weights": weights[low:high],
+            }
 
 
 class Proof(NamedTuple):
@@ -24,8 +68,8 @@ class Proof(NamedTuple):
 
     bound: int
     witnesses: tuple[int, ...]
-    # With these it can be checked however many the witnesses are.
-    nests: Nests | None = None
+    # A proof by cuts has these, and can then be checked however many the witnesses are.
+    sets: NestedSets | None = None
 
 
 @dataclass(eq=False)
@@ -81,7 +125,7 @@ def split(graph: Graph, base: int, clock: Clock) -> list[Part]:
 
 
 def _farthest_sensor(graph: Graph) -> Proof:
-    """Lemma 3."""
+    """Lemma 3's bound: the trip to within range of the farthest sensor, and back."""
     *nearer, farthest = rings(graph, [0])
     return Proof(2 * (len(nearer) - 1), (min(farthest),))
 
@@ -129,13 +173,13 @@ def joined_route(parts: Sequence[Part], base: int) -> list[int]:
 
 
 def joined_witnesses(parts: Sequence[Part]) -> tuple[int, ...]:
-    """The parts' witnesses, less the hung nodes that a deeper witness makes needless."""
+    """The parts' witnesses. A node hung on a cut node is left out if a witness lies beyond it."""
     witnesses = []
     witnessed_beyond: set[int] = set()
     for part in parts:
         hung = len(part.nodes) - part.block_size
         states = len(part.nodes) << (len(part.proof.witnesses) + hung)
-        small = states <= _FEW_STATES and part.proof.nests is None
+        small = states <= _FEW_STATES and part.proof.sets is None
         for witness in part.proof.witnesses:
             cut_node = part.nodes[part.graph[witness][0]]
             if not (small and witness >= part.block_size and cut_node in witnessed_beyond):
@@ -147,6 +191,6 @@ def joined_witnesses(parts: Sequence[Part]) -> tuple[int, ...]:
 def joined_cuts(parts: Sequence[Part]) -> dict[str, Any] | None:
     """A result's `cuts`, if any part's proof has sets."""
     nests = [
-        nest for part in parts if part.proof.nests for nest in part.proof.nests.stored(part.nodes)
+        nest for part in parts if part.proof.sets for nest in part.proof.sets.stored(part.nodes)
     ]
     return {"scale": SCALE, "nests": nests} if nests else None

@@ -1,6 +1,7 @@
 """What a solver may ignore when one node hears all that another does.
 
-If N[u] lies within N[v], then v can replace u on any walk, and whoever serves u serves v.
+If v hears u and all of u's neighbours, then v can replace u on any walk, and a walk that serves u
+serves v. So u need not be a *stop*, and v need not be *watched*. A *road* joins two stops.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,7 @@ from dmrp_mpi.optimum.graph import Graph
 
 # Comparing neighbourhoods takes a bit for each pair of nodes.
 _MOST_NODES_COMPARED = 2**14
-# Later ones find next to nothing.
+# Passes after these find next to nothing.
 _FURTHER_PASSES = 4
 
 
@@ -108,7 +109,7 @@ def reduced_further(graph: Reduced, clock: Clock) -> Reduced:
 
 
 def _drop_sensors(serves: dict[int, set[int]], servers: dict[int, set[int]], clock: Clock) -> None:
-    """Those that are served whenever some other one is."""
+    """Stop watching each sensor that is served whenever some other one is."""
     for sensor in list(servers):
         clock.check()
         if own := servers.get(sensor):

@@ -5,7 +5,7 @@ from numbers import Real
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.loading import NetworkLike, as_network
-from dmrp_mpi.network.network import Network
+from dmrp_mpi.network.network import Network, require_connected
 from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, METHODS
 from dmrp_mpi.optimum.best import Best
 from dmrp_mpi.optimum.clock import Clock, OutOfTime
@@ -38,7 +38,8 @@ def solve(
 
 
 def solve_within(network: Network, method: str, time_limit: float, spent: float) -> SolveResult:
-    """`spent` seconds of the limit have gone already."""
+    """`solve` for the command line, which has `spent` some seconds of the limit on loading."""
+    require_connected(network, "solve")
     clock = Clock(time_limit, lambda elapsed: _report(best, elapsed), spent)
     best = Best(network)
     try:

@@ -27,8 +27,7 @@ from dmrp_mpi.optimum.methods.guided import guided_steps
 from dmrp_mpi.optimum.parts import Proof
 from dmrp_mpi.optimum.reduction import reduced, reduced_further
 from dmrp_mpi.optimum.routes import rounding
-from dmrp_mpi.optimum.routes.blending import blended
-from dmrp_mpi.optimum.routes.rounding import rounded, walk_along
+from dmrp_mpi.optimum.routes.rounding import blended, rounded, walk_along
 from dmrp_mpi.optimum.verifier.verify import verify
 
 
@@ -115,11 +114,11 @@ def test_a_blend_takes_the_better_half_of_each_route():
     assert walk_along(kernel, counts, FOR_EVER) == [0, 1, 2, 3, 13, 7, 8, 9, 8, 7, 13, 3, 2, 1, 0]
 
 
-def test_a_field_of_500_nodes_comes_within_5_percent_in_one_attempt():
+def test_a_field_of_500_nodes_comes_within_3_percent_in_one_attempt():
     part, alone = largest_part(generate(500, 10, seed=31))
     list(islice(guided_steps(part, reduced(part.graph, FOR_EVER), FOR_EVER), 70))
     assert is_route(alone, part.route)
-    assert 0.95 * part.moves <= part.proof.bound <= part.moves <= 107
+    assert 102 <= part.proof.bound <= part.moves <= 105
 
 
 def test_the_limits_that_large_networks_meet_keep_route_and_bound_valid(monkeypatch):

@@ -50,7 +50,7 @@ def test_local_search_turns_the_walk_round_a_tree_into_a_far_shorter_loop():
     before = part.moves
     Shortener(reduced(part.graph, FOR_EVER), part.route).run(part, 1e6, FOR_EVER)
     assert is_route(alone, part.route)
-    assert part.moves < 0.7 * before
+    assert part.moves <= 47 < 74 == before
 
 
 @settings(max_examples=100)

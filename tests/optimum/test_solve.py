@@ -129,16 +129,12 @@ def test_a_stop_at_any_moment_leaves_a_route_and_a_bound_that_verify(method, mon
     assert len(set(gaps)) >= 3
 
 
-def test_a_field_of_200_nodes_closes_to_10_percent_with_a_fixed_amount_of_work(monkeypatch):
-    tick_once_per_look(monkeypatch, 1)
-    assert solve(generate(200, 10, seed=0), time_limit=200_000).gap < 0.1
-
-
-def test_a_field_is_proved_by_cuts_and_the_proof_survives_json():
-    network = generate(200, 10, seed=5)
-    result = solve(network, time_limit=math.inf)
+def test_a_field_of_200_nodes_is_proved_by_cuts_and_the_proof_survives_json(monkeypatch):
+    tick_once_per_look(monkeypatch, 1)  # A fixed amount of work, so a slower search fails.
+    network = generate(200, 10, seed=0)
+    result = solve(network, time_limit=1_000_000)
     verdict = verify(network, json.loads(result.to_json()))
-    assert (verdict.moves, verdict.optimal_proved) == (46, True)
+    assert (verdict.moves, verdict.optimal_proved) == (47, True)
     assert "weighted sets" in verdict.note
     assert SolveResult.from_json(result.to_json()) == result
 

@@ -45,8 +45,8 @@ def test_a_fleet_of_one_is_the_lone_mule(algorithm):
     assert (fleet.route, fleet.messages) == (alone.route, alone.messages)
 
 
-@pytest.mark.parametrize("algorithm", ["num", "scout"])
-def test_four_mules_take_well_under_half_the_rounds(algorithm):
+@pytest.mark.parametrize(("algorithm", "rounds"), [("num", (1164, 418)), ("scout", (628, 220))])
+def test_four_mules_take_well_under_half_the_rounds(algorithm, rounds):
     one, four = (
         sum(
             simulate(field, algorithm=algorithm, ack=True, mules=mules).rounds
@@ -54,7 +54,7 @@ def test_four_mules_take_well_under_half_the_rounds(algorithm):
         )
         for mules in (1, 4)
     )
-    assert four <= 0.42 * one
+    assert (one, four) == rounds
 
 
 @pytest.mark.parametrize("algorithm", COMPLETE)
@@ -75,7 +75,7 @@ def test_a_spare_scout_sets_out_when_work_turns_up():
     nx.add_path(fork, [3, *range(24, 44)])
     result = simulate(fork, algorithm="scout", mules=3)
     assert [len(route) - 1 for route in result.routes] == [44, 44, 0]
-    assert result.rounds < 50 < simulate(fork, algorithm="scout").moves
+    assert (result.rounds, simulate(fork, algorithm="scout").moves) == (47, 82)
 
 
 def test_the_scouts_routes_depend_on_no_seed_or_mode():

@@ -86,7 +86,7 @@ def test_one_dead_sensor_in_twenty_costs_the_scout_few_moves():
         result = scout(field, seed, dead_share=0.05)
         assert set(result.unserved) == cut_off(field, result.dead)
         perfect, moves = perfect + scout(field).moves, moves + result.moves
-    assert moves <= 1.15 * perfect
+    assert (moves, perfect) == (347, 323)
 
 
 def test_the_scout_gives_up_sooner_once_many_have_answered():
@@ -123,11 +123,11 @@ def test_one_given_up_waits_again_when_the_radio_proves_worse(links, late, silen
         silences.note_answer(after=int(answer < late))
     while silences.worth_asking(1):
         silences.note_silence(1)
-    silences.conclude(known.base)
+    silences.judge_neighbours(known.base)
     assert (sensor.given_up, known.waiting) == (True, 0)
 
     silences.note_answer(after=silence)
-    silences.conclude(known.place(2))
+    silences.judge_neighbours(known.place(2))
     assert (sensor.given_up, known.waiting) == (not doubted, int(doubted))
     assert next_goal(known, known.place(2)) is (sensor if doubted else known.base)
 

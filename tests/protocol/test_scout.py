@@ -136,8 +136,8 @@ def test_it_is_optimal_on_plain_shapes(graph, base, moves):
 def links_read(network, monkeypatch):
     """Counted on the plain sources, as a compiled class cannot be patched."""
     folder = Path(scout.__file__).parent
-    maps = runpy.run_path(str(folder / "scout_map.py"))
-    goals = runpy.run_path(str(folder / "scout_goals.py"))
+    maps = runpy.run_path(str(folder / "map.py"))
+    goals = runpy.run_path(str(folder / "goals.py"))
     slot, reads = maps["Place"].links, 0
 
     def counting(place):
@@ -210,6 +210,11 @@ def test_the_map_holds_just_what_the_tables_say(network):
         (lambda: generate(900, 8, layout="grid"), 300, 2917376210),
         (lambda: generate(1000, 12, layout="clustered", seed=3), 418, 4002685361),
         (lambda: generate(4000, 7, seed=4), 1902, 2928944699),
+        (
+            lambda: generate(1500, 6, seed=0),
+            880,
+            3919318861,
+        ),  # 867 if the sets are sorted.
         (lambda: uneven_ladder(500), 557, 1151272978),
         (lambda: nx.grid_2d_graph(9, 70, periodic=True), 422, 4158098127),
     ],
@@ -219,22 +224,39 @@ def test_its_routes_are_those_of_the_first_release(make, moves, checksum):
     assert (result.moves, zlib.crc32(repr(result.route).encode())) == (moves, checksum)
 
 
+def test_this_interpreter_orders_sets_of_whole_numbers_as_released_routes_need():
+    """Otherwise a scout's routes are valid here, but a few differ from those of CPython."""
+    orders = []
+    for size in range(1, 400, 7):
+        nodes = [node * node * 7919 % 100_003 for node in range(size)]
+        orders += [[*{*nodes}], [*set(dict.fromkeys(nodes[::3])).union(tuple(nodes))]]
+    assert zlib.crc32(repr(orders).encode()) == 3102139137
+
+
 @pytest.mark.parametrize(
-    ("nodes", "degree"), [(80, 10), (80, 30), (250, 10), (250, 90), (600, 10), (600, 45)]
+    ("nodes", "degree", "moves", "algnums"),
+    [
+        (80, 10, 236, 372),
+        (80, 30, 64, 112),
+        (250, 10, 846, 1314),
+        (250, 90, 68, 142),
+        (600, 10, 557, 790),
+        (600, 45, 93, 198),
+    ],
 )
-def test_it_needs_far_fewer_moves_than_algnum_on_random_fields(nodes, degree):
+def test_it_needs_far_fewer_moves_than_algnum_on_random_fields(nodes, degree, moves, algnums):
     fields = [generate(nodes, degree, seed=seed) for seed in range(12 if nodes < 600 else 3)]
-    algnum = sum(simulate(field, ack=True).moves for field in fields)
-    assert sum(run(field).moves for field in fields) <= 0.72 * algnum
+    assert sum(simulate(field, ack=True).moves for field in fields) == algnums
+    assert sum(run(field).moves for field in fields) == moves
 
 
 @needs_paper_files
 def test_it_beats_algnum_on_the_papers_networks():
-    total = 0
+    moves = algnums = 0
     for network in map(load, PAPER_NAMES):
         result, algnum = run(network), simulate(network, ack=True)
         assert result.unserved == ()
         assert result.moves <= algnum.moves
-        assert result.messages["total"] <= 0.04 * algnum.messages["total"]
-        total += result.moves
-    assert total <= 125
+        assert result.messages["total"] <= 0.03 * algnum.messages["total"]
+        moves, algnums = moves + result.moves, algnums + algnum.moves
+    assert (moves, algnums) == (106, 164)

@@ -13,7 +13,7 @@ from dmrp_mpi.optimum.parts import split
 from dmrp_mpi.optimum.reduction import reduced, reduced_further
 
 _ROUNDS_OF_CUTS = 15
-# In the units of `Shortener.work`: some seconds.
+# In the units of `Shortener.work`. This takes a few seconds.
 _MOST_WORK = 20_000_000
 
 
@@ -22,7 +22,8 @@ def least_rounds(network: Network, mules: int, farthest: int, moves: int) -> int
 
     The mules' routes, joined end to end, are one mule's route, so any bound on that one will do.
     """
-    if 2 * (network.nodes - 1) > farthest * mules > 0:  # else even a walk round a tree is too few
+    # No route needs over two moves a sensor, so for a large fleet a better bound changes nothing.
+    if 2 * (network.nodes - 1) > farthest * mules > 0:
         moves = max(moves, _least_moves(network))
     return max(farthest, -(-moves // mules))
 

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.loading import NetworkLike, as_network
-from dmrp_mpi.network.network import Network
+from dmrp_mpi.network.network import Network, require_connected
 from dmrp_mpi.optimum.bounds.fleet import least_rounds
 from dmrp_mpi.optimum.graph import Matrix, depths, network_matrix
 from dmrp_mpi.results import BoundsResult, network_fields
@@ -34,6 +34,7 @@ def bounds(network: NetworkLike, *, k: int = 3, mules: int | None = None) -> Bou
     k = whole_number("k", k, least=1)
     mules = Settings.of(mules=mules).mules
     network = as_network(network)
+    require_connected(network, "bounds")
     largest = _largest_k(network)
     if k > largest:
         raise InputError(

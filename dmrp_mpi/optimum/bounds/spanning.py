@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from dmrp_mpi.optimum.clock import Clock
-from dmrp_mpi.optimum.graph import Cells, Graph, Matrix, depths, graph_matrix, rings
+from dmrp_mpi.optimum.graph import Graph, Matrix, VoronoiCells, depths, graph_matrix, rings
 from dmrp_mpi.optimum.parts import Part, Proof
 
 # The least hops between witnesses. From 3 up, their neighbourhoods cannot overlap.
@@ -42,5 +42,5 @@ def _scattered(graph: Graph, candidates: list[int], spacing: int, clock: Clock) 
 
 def _tree_bound(matrix: Matrix, groups: list[list[int]]) -> int:
     numbers = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    tree = minimum_spanning_tree(Cells(matrix, np.concatenate(groups), numbers).gaps).data
+    tree = minimum_spanning_tree(VoronoiCells(matrix, np.concatenate(groups), numbers).gaps).data
     return int(tree.sum() + tree.max())

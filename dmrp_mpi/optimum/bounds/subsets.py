@@ -40,9 +40,9 @@ class SubsetSearch:
             for stop in graph.servers[witness]:
                 self._served_at.setdefault(stop, []).append(index)
         self._reached = [1] + [0] * (len(graph.roads) - 1)
-        # Binary digit d of the move that first reaches each state, as one such table per digit.
+        # The move that first reaches each state, in binary: table d holds each state's digit d.
         self._digits = [[0] * len(graph.roads) for _ in range(limit.bit_length())]
-        # What a closed walk can serve in one, two, ... moves fewer than `moves`.
+        # The subsets that a closed walk can serve in one, two, ... moves fewer than `moves`.
         self._nearly: list[int] = []
         self.work = 0
         self.moves = 0
@@ -112,7 +112,7 @@ class SubsetSearch:
         return [self.witnesses[index] for index in order]
 
     def core(self) -> tuple[int, ...]:
-        """The witnesses less those that can be spared without allowing a shorter walk."""
+        """The witnesses, without those that the same bound does not need."""
         subset = self._everyone
         for witness in self.by_need():
             without = subset & ~(1 << self.witnesses.index(witness))

@@ -16,7 +16,7 @@ from dmrp_mpi.optimum.reduction import Reduced
 
 # A search keeps about ten bits for each state (a node and a subset of the witnesses).
 _MOST_STATES = 2**29
-# Arcs x moves x subsets in one search: what the verifier can repeat well within its time limit.
+# Arcs times moves times subsets in one search. The verifier can repeat so many in its time limit.
 _MOST_STEPS = 2**39
 _WALKS_SAMPLED = 4
 _LONG_WALK = 1000
@@ -32,7 +32,7 @@ def most_witnesses(part: Part) -> int:
 
 
 class WitnessSearch:
-    """Raises a part's bound step by step, and ends the matter if it meets a full route."""
+    """Raises a part's bound step by step. A walk that happens to serve everyone solves it."""
 
     def __init__(self, part: Part, graph: Reduced) -> None:
         self.work = 0
@@ -67,6 +67,7 @@ class WitnessSearch:
         self._witnesses = [*self._kept(search), self._farthest(walks)]
 
     def _kept(self, search: SubsetSearch) -> list[int]:
+        """The witnesses for the next search: all of them if the set may grow, else all but one."""
         self._stalled = 0 if search.moves > self.bound else self._stalled + 1
         self.bound = max(self.bound, search.moves)
         witnesses = search.by_need()
@@ -74,7 +75,7 @@ class WitnessSearch:
         if may_grow and len(witnesses) < most_witnesses(self._part):
             self._stalled = 0
             return witnesses
-        # Now and then a more needed one goes instead, lest the same swaps repeat.
+        # Now and then a more needed witness goes instead, so that the same swaps do not repeat.
         witnesses.remove(self._random.choice(witnesses[: 1 if self._random.random() < 0.8 else 3]))
         return witnesses
 

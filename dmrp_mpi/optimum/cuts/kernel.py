@@ -1,4 +1,4 @@
-"""A reduced graph, renumbered and held in arrays."""
+"""The kernel: what is left of a part after reduction.py, renumbered and held in arrays."""
 
 from collections.abc import Sequence
 
@@ -44,7 +44,7 @@ class Kernel:
         return csr_array(abs(sets.astype(np.float32) @ self._ends))
 
     def weighted(self, weights: NDArray[np.number]) -> Matrix:
-        """The stops by the stops, without the roads that weigh nothing."""
+        """The stops' adjacency matrix with these weights. A road of weight 0 is left out."""
         kept = np.flatnonzero(weights)
         ends = self.tails[kept], self.heads[kept]
         half = csr_array((weights[kept], ends), (self.size, self.size))

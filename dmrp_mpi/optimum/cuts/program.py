@@ -29,14 +29,14 @@ _MOST_EDGES = 2_000_000
 
 
 def work_to_start(graph: Graph) -> float:
-    """Roughly that of the first round, in the units of `Shortener.work`; or inf, if too large."""
+    """The first round's rough cost, in the units of `Shortener.work`; inf for too large a graph."""
     if sum(map(len, graph)) > 2 * _MOST_EDGES:
         return math.inf
     return min(sum(len(neighbours) ** 2 for neighbours in graph), 4 * _MOST_ENTRIES)
 
 
 class CutProgram:
-    """Its arrays are replaced and never changed, so `copy.copy` gives one that goes its own way."""
+    """Its arrays are replaced and never changed, so `copy.copy` gives an independent program."""
 
     def __init__(self, kernel: Kernel, clock: Clock) -> None:
         self.kernel = kernel
@@ -50,7 +50,7 @@ class CutProgram:
         self._marks = self._random.integers(2**40, size=len(kernel.tails)).astype(float)
 
     def tighten(self, costs: Uses | float = 1) -> int:
-        """Swap sets that have long been slack for thin ones, and solve again. Returns the work."""
+        """Replace long-slack sets by violated ones, solve again, and return the work done."""
         kernel = self.kernel
         if len(self.weights):
             self._drop_idle()
@@ -72,7 +72,7 @@ class CutProgram:
         self.weights, self._idle = self.weights[rows], idle[rows]
 
     def _admit(self, batches: Iterable[Sets]) -> None:
-        """Take in those that are new, while there is room."""
+        """Take in the sets that are new, while there is room."""
         sets, boundaries = [self.sets], [self.boundaries]
         room = _MOST_ENTRIES - self.sets.nnz - self.boundaries.nnz
         for batch in batches:
@@ -89,7 +89,7 @@ class CutProgram:
         self._clock.check()
         added = self.sets.shape[0] - len(self.weights)
         self.weights = np.pad(self.weights, (0, added))
-        # Equal boundaries have equal sums of marks, and others all but never.
+        # Each road has a random mark, so the sum over a boundary serves as its hash.
         distinct = np.unique(self.boundaries @ self._marks, return_index=True)[1]
         self._keep(np.sort(distinct), np.pad(self._idle, (0, added)))
 

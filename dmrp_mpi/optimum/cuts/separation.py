@@ -13,10 +13,10 @@ from dmrp_mpi.optimum.graph import Matrix, depths
 _SCALE = 1000
 _LEAST_CAPACITY = 4
 _ENOUGH_FLOW = 1980
-# Most thin sets are small. So many sensors look nearby, and ever fewer look farther.
+# Most violated sets are small, so they are sought near many sensors, and far from only a few.
 _RADII = (2, 4, 8, 16, 32)
 _STOPS_PER_SERVER = 0.6
-# One search cannot be interrupted, so it is kept short.
+# A maximum flow cannot be interrupted, so each is kept small.
 _SERVERS_AT_ONCE = 20_000
 _MOST_IN_RINGS = 2_000_000
 
@@ -53,6 +53,7 @@ def thin_sets(kernel: Kernel, uses: Uses, random: np.random.Generator) -> Iterat
 
 
 def _first(sets: Sets, members: float) -> Sets:
+    """The first few sets, which hold about so many members together."""
     return sets[: int(np.searchsorted(sets.indptr, members))]
 
 

@@ -8,7 +8,7 @@ from dmrp_mpi.optimum.routes.shortening import Shortener
 
 # In units of `Shortener.work`, of which some five million take a second.
 _WORK_PER_MOVE_AND_DEGREE = 6000
-# In all: a fixed amount and a few steps for each move of the first walk, up to a limit.
+# The whole search gets a fixed amount, plus some for each move of the first walk, up to a limit.
 _FIXED_WORK, _WORK_PER_MOVE, _MOST_WORK = 20_000_000, 1000, 60_000_000
 
 

@@ -22,6 +22,7 @@ _WORK_PER_TURN = 200_000
 # A unit of the witness search's work is about twice as quick as one of local search.
 _WITNESS_SPEED = 2
 _WITNESS_WORK_PER_TURN = 1_600_000
+# The work that the witnesses get before the search over cuts has its first turn.
 _HEAD_START = 500_000
 # Witnesses that prove less than this share of the relaxation's bound do not catch up with it.
 _HOPEFUL = 0.8
@@ -42,6 +43,7 @@ def _turns(part: Part, clock: Clock) -> Iterator[bool]:
     spanning.raise_bound(part, clock)
     graph = reduced(part.graph, clock)
     witnessed, guided = _witnessed_steps(part, graph, clock), guided_steps(part, graph, clock)
+    # The two searches get equal work. `credit` is how much the witnesses may still do.
     credit = _HEAD_START + work_to_start(part.graph)
     while True:
         if credit > 0 and (work := next(witnessed, 0)):
@@ -54,9 +56,9 @@ def _turns(part: Part, clock: Clock) -> Iterator[bool]:
 
 
 def _witnessed_steps(part: Part, graph: Reduced, clock: Clock) -> Iterator[int]:
-    """Local search and witnesses, until the relaxation has outdone both. Yields their work."""
+    """Alternate local search and witnesses until the cuts outdo both, and yield their work."""
     search = WitnessSearch(part, graph)
-    # A spanning tree over far more witnesses than a search can hold will not be beaten by one.
+    # A search cannot beat a spanning tree's bound that rests on far more witnesses than it holds.
     searching = len(part.proof.witnesses) < 4 * most_witnesses(part)
     shortener = Shortener(graph, part.route)
     for turn in count(1):
@@ -65,7 +67,7 @@ def _witnessed_steps(part: Part, graph: Reduced, clock: Clock) -> Iterator[int]:
         while searching and search.work < turn * _WITNESS_WORK_PER_TURN and not part.solved:
             search.step(clock)
         yield _WORK_PER_TURN + (search.work - earlier) // _WITNESS_SPEED
-        if part.proof.nests and search.bound < _HOPEFUL * part.proof.bound:
+        if part.proof.sets and search.bound < _HOPEFUL * part.proof.bound:
             searching = False
         if not searching and part.moves < moves:
             return

@@ -1,4 +1,4 @@
-"""The relaxation's share of the `exact` method: it raises the bound, and proposes routes."""
+"""The `exact` method's search over cuts, which raises the bound and proposes routes."""
 
 import copy
 from collections.abc import Generator, Iterator
@@ -13,8 +13,7 @@ from dmrp_mpi.optimum.cuts.packing import raise_bound
 from dmrp_mpi.optimum.cuts.program import CutProgram
 from dmrp_mpi.optimum.parts import Part
 from dmrp_mpi.optimum.reduction import Reduced, reduced_further
-from dmrp_mpi.optimum.routes.blending import blended
-from dmrp_mpi.optimum.routes.rounding import rounded, walk_along
+from dmrp_mpi.optimum.routes.rounding import blended, rounded, walk_along
 from dmrp_mpi.optimum.routes.shortening import Shortener
 
 # Rounds of cuts before the first route, then between routes: ever fewer, as the bound levels off.
@@ -28,7 +27,7 @@ _WORK_PER_TURN_AND_MOVE = 600
 
 
 def guided_steps(part: Part, graph: Reduced, clock: Clock) -> Iterator[int]:
-    """Goes on for ever, and yields the work of each step."""
+    """Improve the part's bound and route in turn, for ever, and yield the work of each step."""
     graph = reduced_further(graph, clock)
     kernel = Kernel(graph, clock)
     program = CutProgram(kernel, clock)

@@ -17,7 +17,7 @@ Tree = Mapping[int, Sequence[int]]
 
 
 def breadth_first_tree(matrix: Matrix, root: int) -> Tree:
-    """The inner nodes of a breadth-first tree: a poor set, but there at once at any size."""
+    """The inner nodes of a breadth-first tree: a large set, but quick to find at any size."""
     parents = breadth_first_order(matrix, root, return_predecessors=True)[1]
     inner = np.unique(parents[parents >= 0]).tolist()
     children: dict[int, list[int]] = {node: [] for node in [root, *inner]}

@@ -1,13 +1,16 @@
 """From fractional uses of the roads to a route, much as in Christofides' construction.
 
 Take the roads that are used at least half, join the pieces and the sensors that they miss by a
-tree, and pair off the stops that then have an odd number of roads.
+tree, and pair off the stops that then have an odd number of roads. Two routes can then be
+blended, to keep what each does better.
 """
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array, diags
 from scipy.sparse.csgraph import (
+    breadth_first_order,
     connected_components,
     depth_first_order,
     dijkstra,
@@ -16,7 +19,7 @@ from scipy.sparse.csgraph import (
 
 from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.cuts.kernel import Kernel, Uses
-from dmrp_mpi.optimum.graph import Cells, Matrix
+from dmrp_mpi.optimum.graph import Matrix, VoronoiCells
 
 # How often a route takes each road.
 Counts = NDArray[np.intp]
@@ -27,7 +30,7 @@ _PARTNERS_TRIED = 7
 
 
 def rounded(kernel: Kernel, uses: Uses, clock: Clock) -> list[int]:
-    """A route, in the part's own nodes."""
+    """A route that follows the uses, in the part's own nodes."""
     counts = np.minimum(uses + 0.5, 2).astype(np.intp)
     _join(kernel, uses, counts, _needed_stops(kernel, uses, counts))
     clock.check()
@@ -49,8 +52,32 @@ def walk_along(kernel: Kernel, counts: Counts, clock: Clock) -> list[int]:
     return walk
 
 
+def blended(kernel: Kernel, own: Counts, other: Counts, clock: Clock) -> Counts:
+    """`own`, with `other`'s roads wherever they are no more and keep the route in one piece.
+
+    Each connected piece of the difference can be swapped alone, because within it both routes meet
+    each stop an even number of times.
+    """
+    change = other - own
+    visited = [kernel.weighted(counts).sum(axis=1) > 0 for counts in (own, other)]
+    # A sensor that no common stop serves ties its servers into one piece, so it stays served.
+    at_risk = kernel.servers[~(kernel.servers @ (visited[0] & visited[1]))]
+    duties = csr_array(at_risk @ diags((visited[0] | visited[1]).astype(float)))
+    place = connected_components(kernel.weighted(abs(change)) + duties.T @ duties)[1][kernel.tails]
+    gains = -np.bincount(place, change)
+    places = np.unique(place[change != 0])
+    for each in places[gains[places] >= 0]:
+        clock.check()
+        trial = np.where(place == each, other, own)
+        roads = kernel.weighted(trial)
+        reached = breadth_first_order(roads, 0, return_predecessors=False)
+        if roads[reached].nnz == roads.nnz:
+            own = trial
+    return own
+
+
 def _needed_stops(kernel: Kernel, uses: Uses, counts: Counts) -> NDArray[np.intp]:
-    """Those on the roads taken, and the busiest server of each sensor that they miss."""
+    """The stops on the roads taken, and the busiest server of each sensor that they miss."""
     needed = kernel.weighted(counts).sum(axis=1) > 0
     needed[0] = True
     busy = kernel.weighted(uses).sum(axis=1)
@@ -63,21 +90,23 @@ def _needed_stops(kernel: Kernel, uses: Uses, counts: Counts) -> NDArray[np.intp
 
 
 def _join(kernel: Kernel, uses: Uses, counts: Counts, stops: NDArray[np.intp]) -> None:
+    """Add roads to `counts` until the stops are connected, preferring the roads most used."""
     piece = connected_components(kernel.weighted(counts), directed=False)[1]
     groups = np.unique(piece[stops], return_inverse=True)[1]
-    cells = Cells(kernel.weighted(1 - 0.5 * np.minimum(uses, 1)), stops, groups)
+    cells = VoronoiCells(kernel.weighted(1 - 0.5 * np.minimum(uses, 1)), stops, groups)
     for first, second in zip(*minimum_spanning_tree(cells.gaps).nonzero(), strict=True):
         path = cells.path(int(first), int(second))
         counts[kernel.roads_between(path[:-1], path[1:])] = 1
 
 
 def _even_out(kernel: Kernel, uses: Uses, counts: Counts, clock: Clock) -> None:
+    """Change `counts` until each stop has an even number of roads, as a closed walk needs."""
     odd = np.flatnonzero(kernel.weighted(counts).sum(axis=1) % 2)
     if not len(odd):
         return
     # A road that is taken twice changes its parity by being taken once, which costs nothing.
     costs = np.where(counts == 2, 0.01, 1 - 0.3 * np.clip(uses - counts, 0, 1))
-    cells = Cells(kernel.weighted(costs), odd, np.arange(len(odd)))
+    cells = VoronoiCells(kernel.weighted(costs), odd, np.arange(len(odd)))
     gaps = cells.gaps + cells.gaps.T
     flips = np.zeros_like(counts)
     for here, mate in enumerate(_mates(gaps, clock)):

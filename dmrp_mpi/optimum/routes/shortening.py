@@ -19,7 +19,7 @@ _LONGEST_STRETCH = 8
 _BEAM_WIDTH = 6
 # Two stretches lie at most this many moves apart, so a step costs the same on any walk.
 _FARTHEST_APART = 1000
-# How many times, on average, each round of the walk is allowed a move more than it had.
+# To escape a local optimum, about this many steps in each pass along the walk may lengthen it.
 _SLIPS_PER_ROUND = 4
 
 
@@ -113,7 +113,7 @@ class Shortener:
     def _rebuild(
         self, stretches: list[tuple[int, int]], gaps: list[tuple[int, int]], allowance: int
     ) -> list[list[int]] | None:
-        """Bridges over `gaps` to replace `stretches`, with the counts updated; or no change."""
+        """Bridges over `gaps` that can replace `stretches`, with the counts updated; or None."""
         walk = self.walk
         removed = [node for start, end in stretches for node in walk[start + 1 : end]]
         ends = [(walk[start], walk[end]) for start, end in gaps]
@@ -210,7 +210,7 @@ class Shortener:
                 self._services[sensor] += 1
 
     def _remove(self, nodes: Iterable[int]) -> list[int]:
-        """Returns the sensors that are left unserved."""
+        """Take these visits off the counts, and return the sensors that are left unserved."""
         unserved = []
         for node in nodes:
             self._visits[node] -= 1

@@ -27,7 +27,7 @@ _MOST_WEIGHT = 2**62
 def moves_proved(
     network: Network, block_of: Mapping[int, Block], cuts: Mapping[str, Any]
 ) -> dict[Block, int]:
-    """For each block that has sets. Raises CheckError unless they are as they must be."""
+    """The moves proved in each block that has sets. CheckError names a set that is wrong."""
     scale, nests = cuts["scale"], cuts["nests"]
     totals: Counter[Block] = Counter()
     for nest in nests:

@@ -26,7 +26,7 @@ def moves_needed(
     enough: int,
     known: Mapping[Block, int],
 ) -> tuple[int, bool]:
-    """A lower bound, sought up to `enough`; and, if it falls short, whether that is all there is.
+    """A lower bound, sought up to `enough`, and whether the search ran to its end.
 
     Blocks whose need is `known` are not searched. Any of a block's targets give a valid bound, so
     the cheapest arguments are tried first.
@@ -52,7 +52,7 @@ def moves_needed(
 
 
 def _targets(block_of: Mapping[int, Block], witnesses: Collection[int]) -> tuple[Targets, Targets]:
-    """From witnesses in or next to each block, and from those that lie deeper."""
+    """Each block's targets: those of witnesses in or next to it, and those of deeper ones."""
     own: Targets = defaultdict(set)
     deeper: Targets = defaultdict(set)
     passed = set()

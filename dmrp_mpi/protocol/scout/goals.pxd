@@ -8,8 +8,8 @@ cdef int _SERVERS_SAMPLED
 
 @cython.final
 @cython.no_gc
-cdef class _Notes:
-    cdef object bit, serves, pocket
+cdef class _Figures:
+    cdef object bit, serves, served_nearby
     cdef list sample
     cdef int farthest, scale, ranking
     cdef double remoteness, weight
@@ -18,7 +18,7 @@ cdef class _Notes:
 @cython.final
 cdef class _Decision:
     cdef Map _known
-    cdef list _noted
+    cdef list _with_figures
     cdef object _next_bit, _served
     cdef int _rankings
 
@@ -31,7 +31,7 @@ cdef class _Decision:
     @cython.locals(ring=list, distance=int, place=Place)
     cdef list _nearest_goals(self, Place start, int limit)
 
-    @cython.locals(goal=Place, sensor=Place, notes=_Notes, scale=int, company=cython.longlong)
+    @cython.locals(goal=Place, sensor=Place, figures=_Figures, scale=int, company=cython.longlong)
     cdef list worths(self, list goals)
 
     @cython.locals(place=Place)
@@ -43,21 +43,21 @@ cdef class _Decision:
     @cython.locals(goal=Place, worths=list, order=list, index=Py_ssize_t, entry=tuple)
     cdef list _ranked(self, list goals)
 
-    @cython.locals(goal=Place, sensor=Place, notes=_Notes)
+    @cython.locals(goal=Place, sensor=Place, figures=_Figures)
     cdef list _gained(self, list goals)
 
     @cython.locals(server=Place)
-    cdef _sample_servers(self, Place sensor, _Notes notes)
+    cdef _sample_servers(self, Place sensor, _Figures figures)
 
-    @cython.locals(sensor=Place, notes=_Notes, theirs=_Notes)
+    @cython.locals(sensor=Place, figures=_Figures, theirs=_Figures)
     cdef object _serves(self, Place place)
 
-    @cython.locals(notes=_Notes)
-    cdef _Notes _notes_on(self, Place place)
+    @cython.locals(figures=_Figures)
+    cdef _Figures _figures_of(self, Place place)
 
 
 @cython.locals(server=Place)
-cdef double _remoteness(_Notes notes, int scale) except -1
+cdef double _remoteness(_Figures figures, int scale) except -1
 
 @cython.locals(decision=_Decision)
 cpdef Place next_goal(Map known, Place here)

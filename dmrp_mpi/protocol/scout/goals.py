@@ -12,27 +12,31 @@ from dmrp_mpi.protocol.scout.map import Map, Place
 
 # A sensor weighs this much more for each hop from the base: near ones can wait for the way home.
 _WEIGHT_PER_HOP = 3.0
-# The rest bound the work of one decision, however large or dense the network is.
+# These four limit the work of one decision, however large or dense the network is.
 _SERVERS_SAMPLED = 4
 _REHEARSED_GOALS = 16
 _REHEARSED_MOVES = 16
 _REHEARSED_SENSORS = 2048
 
 
-class _Notes:
-    """On one place. A set of sensors is a whole number, with a bit for each that has been met."""
+class _Figures:
+    """What one decision has worked out about one place, so that nothing is worked out twice.
+
+    A set of sensors is held as a whole number. Each sensor that the decision meets gets a `bit`.
+    """
 
     __slots__ = (
-        *("bit", "serves", "sample", "pocket", "farthest"),
+        *("bit", "serves", "sample", "served_nearby", "farthest"),
         *("scale", "remoteness", "ranking", "weight"),
     )
 
     def __init__(self) -> None:
-        self.bit = self.serves = self.pocket = 0
-        # Some of a sensor's servers: `pocket` is all that they serve, and `farthest` their hops.
+        # The sensors that a mule here would serve, and those that the `sample` would serve.
+        self.bit = self.serves = self.served_nearby = 0
+        # A few of this sensor's servers, and the most hops from any of them to the base.
         self.sample: list[Place] | None = None
         self.farthest = 0
-        # Each value holds for the scale, or the ranking, beside it.
+        # `remoteness` was computed for this `scale`, and `weight` for this `ranking` of goals.
         self.scale, self.remoteness = -1, 0.0
         self.ranking, self.weight = 0, 0.0
 
@@ -42,15 +46,15 @@ class _Decision:
 
     def __init__(self, known: Map) -> None:
         self._known = known
-        self._noted: list[Place] = []
+        self._with_figures: list[Place] = []
         self._next_bit = 1
         self._rankings = 0
-        # Those that a rehearsal has served, or that other mules will.
+        # The sensors that a rehearsal has served, or that other mules will serve.
         self._served = 0
 
     def close(self) -> None:
-        for place in self._noted:
-            place.notes = None
+        for place in self._with_figures:
+            place.figures = None
 
     def best_goal(self, here: Place) -> Place:
         """The best-ranked goal, unless a rehearsal from another gets home sooner."""
@@ -75,32 +79,33 @@ class _Decision:
         return []
 
     def leave_out(self, goals: list[Place], taken: Callable[[Place], bool]) -> None:
-        """Count these sensors as served, as far as they bear on the goals' worth."""
+        """Count as served each sensor near the goals for which `taken` is true."""
         for place in goals:
             self._serves(place)
         self._gained(goals)
-        for place in self._noted:
+        for place in self._with_figures:
             if taken(place):
-                self._served |= self._notes_on(place).bit
+                self._served |= self._figures_of(place).bit
 
     def worths(self, goals: list[Place]) -> list[float]:
+        """For each goal, the summed weight of the unserved sensors that it would serve."""
         sensors = self._gained(goals)
-        # Only ratios matter, and far from the base the powers would overflow.
+        # Hops are counted from the farthest, as far from the base the powers would overflow.
         scale = 0
-        for notes in sensors:
-            if notes.farthest > scale:
-                scale = notes.farthest
+        for figures in sensors:
+            if figures.farthest > scale:
+                scale = figures.farthest
         unserved = ~self._served
-        for notes in sensors:
-            # One that waits with few others is a straggler: a trip back would serve little else.
-            company = (notes.pocket & unserved).bit_count()
-            notes.weight = _remoteness(notes, scale) / (company * company)
+        for figures in sensors:
+            # A sensor with few others near it weighs more: a trip back would serve little else.
+            company = (figures.served_nearby & unserved).bit_count()
+            figures.weight = _remoteness(figures, scale) / (company * company)
         worths = []
         for goal in goals:
             weights = []
             for sensor in goal.waiting:
-                notes = sensor.notes
-                weights.append(notes.weight)
+                figures = sensor.figures
+                weights.append(figures.weight)
             worths.append(fsum(weights))
         return worths
 
@@ -129,53 +134,54 @@ class _Decision:
         order.sort()
         return [entry[2] for entry in order]
 
-    def _gained(self, goals: list[Place]) -> list[_Notes]:
-        """The notes on each sensor that some goal would serve. The others weigh nothing."""
+    def _gained(self, goals: list[Place]) -> list[_Figures]:
+        """The figures of each unserved sensor that some goal would serve. The rest get weight 0."""
         self._rankings += 1
         sensors = []
         for goal in goals:
             for sensor in goal.waiting:
-                notes = sensor.notes
-                if notes.ranking != self._rankings:
-                    notes.ranking, notes.weight = self._rankings, 0.0
-                    if not notes.bit & self._served:
-                        if notes.sample is None:
-                            self._sample_servers(sensor, notes)
-                        sensors.append(notes)
+                figures = sensor.figures
+                if figures.ranking != self._rankings:
+                    figures.ranking, figures.weight = self._rankings, 0.0
+                    if not figures.bit & self._served:
+                        if figures.sample is None:
+                            self._sample_servers(sensor, figures)
+                        sensors.append(figures)
         return sensors
 
-    def _sample_servers(self, sensor: Place, notes: _Notes) -> None:
-        notes.sample = sensor.servers[:: (len(sensor.servers) - 1) // _SERVERS_SAMPLED + 1]
-        for server in notes.sample:
-            notes.pocket |= self._serves(server)
-            if server.hops > notes.farthest:
-                notes.farthest = server.hops
+    def _sample_servers(self, sensor: Place, figures: _Figures) -> None:
+        figures.sample = sensor.servers[:: (len(sensor.servers) - 1) // _SERVERS_SAMPLED + 1]
+        for server in figures.sample:
+            figures.served_nearby |= self._serves(server)
+            if server.hops > figures.farthest:
+                figures.farthest = server.hops
 
     def _serves(self, place: Place) -> int:
-        notes = self._notes_on(place)
-        if not notes.serves:
+        figures = self._figures_of(place)
+        if not figures.serves:
             for sensor in place.waiting:
-                theirs = self._notes_on(sensor)
+                theirs = self._figures_of(sensor)
                 if not theirs.bit:
                     theirs.bit = self._next_bit
                     self._next_bit <<= 1
-                notes.serves |= theirs.bit
-        return notes.serves
+                figures.serves |= theirs.bit
+        return figures.serves
 
-    def _notes_on(self, place: Place) -> _Notes:
-        notes: _Notes = place.notes
-        if notes is None:
-            notes = place.notes = _Notes()
-            self._noted.append(place)
-        return notes
+    def _figures_of(self, place: Place) -> _Figures:
+        figures: _Figures = place.figures
+        if figures is None:
+            figures = place.figures = _Figures()
+            self._with_figures.append(place)
+        return figures
 
 
-def _remoteness(notes: _Notes, scale: int) -> float:
-    if notes.scale != scale:
-        assert notes.sample is not None
-        powers = [_WEIGHT_PER_HOP ** (server.hops - scale) for server in notes.sample]
-        notes.scale, notes.remoteness = scale, fsum(powers) / len(powers)
-    return notes.remoteness
+def _remoteness(figures: _Figures, scale: int) -> float:
+    """How far from the base a sensor's servers are, as the mean of their weights."""
+    if figures.scale != scale:
+        assert figures.sample is not None
+        powers = [_WEIGHT_PER_HOP ** (server.hops - scale) for server in figures.sample]
+        figures.scale, figures.remoteness = scale, fsum(powers) / len(powers)
+    return figures.remoteness
 
 
 def next_goal(known: Map, here: Place) -> Place:
@@ -188,7 +194,7 @@ def next_goal(known: Map, here: Place) -> Place:
 
 
 def worths_of(known: Map, goals: list[Place], taken: Callable[[Place], bool]) -> list[float]:
-    """For each goal, the summed weight of the sensors that it would serve, but for those taken."""
+    """Each goal's worth to one mule of a fleet, without the sensors that others have `taken`."""
     decision = _Decision(known)
     decision.leave_out(goals, taken)
     worths = decision.worths(goals)

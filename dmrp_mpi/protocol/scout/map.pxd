@@ -1,16 +1,16 @@
 cimport cython
 
-cdef int _SHORTCUT_REACH, _FAR
+cdef int _SHORTCUT_ROUNDS, _FAR
 
 
 @cython.final
 cdef class Place:
     cdef readonly int node, hops, distance
-    cdef int hops_told
+    cdef int hops_passed_on
     cdef long long search
     cdef readonly bint heard, given_up
     cdef readonly list links, servers, waiting
-    cdef object notes
+    cdef object figures
 
 
 @cython.final

@@ -4,8 +4,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-# How many hops the news of a shortcut spreads. With no limit, some networks take quadratic time.
-_SHORTCUT_REACH = 16
+# For how many rounds a shorter way home is passed from node to node. With no limit, some networks
+# would take quadratic time.
+_SHORTCUT_ROUNDS = 16
 _FAR = 2**30
 
 
@@ -14,33 +15,35 @@ class Place:
 
     __slots__ = (
         *("node", "heard", "given_up", "links", "servers", "waiting"),
-        *("hops", "hops_told", "search", "distance", "notes"),
+        *("hops", "hops_passed_on", "search", "distance", "figures"),
     )
 
     def __init__(self, node: int) -> None:
         self.node = node
         self.heard = False
         self.given_up = False
-        # Its table, once it is heard. Until then, those whose tables name it.
+        # Its neighbours, once it is heard. Until then, the nodes whose tables name it.
         self.links: list[Place] = []
-        # Where a mule could stand to serve it; and those whom a mule that stood here could serve.
+        # The places from which a mule could serve it, while it waits.
         self.servers: list[Place] = []
+        # The waiting sensors that a mule could serve from here.
         self.waiting: list[Place] = []
-        # Moves to the base by known links, too many only far from a shortcut.
+        # Moves to the base by known links. Far from a newly found shortcut it can be too high.
         self.hops = _FAR
-        self.hops_told = _FAR
+        # The value of `hops` that its neighbours were last given.
+        self.hops_passed_on = _FAR
         # The last search that came here, and how many moves that took.
         self.search = 0
         self.distance = 0
-        # What the decision in hand has worked out about it.
-        self.notes: Any = None
+        # What goals.py has worked out about it for the present decision.
+        self.figures: Any = None
 
 
 class Map:
-    """It runs one breadth-first search at a time: `start_search` ends the one before."""
+    """The known network. Searches mark its places, so `start_search` ends the one before."""
 
     def __init__(self, base: int, neighbours: tuple[int, ...]) -> None:
-        self.waiting = 0  # How many do.
+        self.waiting = 0  # The number of sensors that wait.
         self._places: list[Any] = []
         self._searches = 0
         self.base = self._named(base)
@@ -56,13 +59,13 @@ class Map:
         return named and self.place(node).heard
 
     def learn(self, tables: Mapping[int, tuple[int, ...]]) -> None:
-        """Take in the tables heard at one stop, but for the empty and the known."""
+        """Take in the new tables of one stop. An empty one means that the sensor was silent."""
         new = {node: table for node, table in tables.items() if table and not self.has_heard(node)}
         if new:
             self._take_in(new)
 
     def set_servers(self, sensor: Place, servers: list[Place]) -> None:
-        """From where an unheard sensor is still worth asking. With nowhere, it is given up."""
+        """Say from where an unheard sensor is still worth asking. With no place, it is given up."""
         self.waiting += bool(servers) - (not sensor.given_up)
         sensor.given_up = True  # For now, so that it leaves its old servers' lists.
         self._take_off_lists([sensor])
@@ -101,6 +104,7 @@ class Map:
         return way
 
     def _step_back(self, place: Place) -> Place:
+        """The lowest-numbered neighbour that is nearer to the search's start."""
         best = place
         for near in place.links:
             nearer = self.found(near) and near.distance < place.distance
@@ -129,7 +133,7 @@ class Map:
         return place
 
     def _take_off_lists(self, sensors: list[Place]) -> None:
-        """These wait no longer."""
+        """Take sensors that no longer wait off their servers' lists, going through each once."""
         self._searches += 1
         for sensor in sensors:
             for server in sensor.servers:
@@ -149,26 +153,30 @@ class Map:
             links.append(near)
             if not near.heard:
                 near.links.append(sensor)
-                near.hops_told = _FAR
+                near.hops_passed_on = _FAR
                 if not near.given_up:
                     near.servers.append(sensor)
                     sensor.waiting.append(near)
-        sensor.links, sensor.hops_told = links, _FAR
+        sensor.links, sensor.hops_passed_on = links, _FAR
 
     def _shorten_hops(self, tables: dict[int, tuple[int, ...]]) -> None:
-        # Where the reach runs out, the order of these sets decides who was told, and so the route.
+        """Lower `hops` wherever the new links give a shorter way home.
+
+        If the rounds run out, the order of these sets decides which places were reached, and so
+        the route. Released routes rest on CPython's order, which a test pins: do not sort them.
+        """
         news = set()
         for node in set(tables).union(*tables.values()):
             place = self._places[node]
             if place.hops < _FAR:
                 news.add(node)
-        for _ in range(_SHORTCUT_REACH):
+        for _ in range(_SHORTCUT_ROUNDS):
             if not news:
                 break
             spreading, news = self._nearest_the_base_first(news), set()
             for place in spreading:
-                if place.hops < place.hops_told:
-                    place.hops_told = place.hops
+                if place.hops < place.hops_passed_on:
+                    place.hops_passed_on = place.hops
                     hops = place.hops + 1
                     for near in place.links:
                         if hops < near.hops:

@@ -10,19 +10,23 @@ from collections import Counter
 from dmrp_mpi.protocol.scout.map import Map, Place
 from dmrp_mpi.protocol.strategy import Stop
 
+# A sensor is taken for dead after this many askings, plus a multiple of the longest silence.
 _LEAST_PATIENCE = 8
 _TIMES_THE_LONGEST = 4
-# After so many askings the link may be at fault, and not the sensor.
+# After this many askings at one stop the link may be at fault, so the mule goes to the sensor.
 _ASKINGS_AT_A_STOP = 128
-# One given up is visited after all, if the longest silence grows to this share of its own.
+# A sensor that was given up is visited after all, if the longest silence grows to this share of
+# the sensor's own.
 _DOUBT = 0.5
-# So is one that hangs by this few known links, once any link has proved poor.
+# Once any answer has come late, a silent sensor is visited if it has at most this many known links.
 _FEW_LINKS = 3
-# So is every one, if links of one quality would give the longest silence less often than this.
+# Links count as unequal if equal ones would give the longest silence less often than this.
 _TOO_RARE = 0.05
 
 
 class Silences:
+    """How long each sensor has been silent, and how long answers have taken, over the run."""
+
     def __init__(self, known: Map) -> None:
         self._known = known
         self._answers = self._late_answers = 0
@@ -44,15 +48,15 @@ class Silences:
         patience = _LEAST_PATIENCE + caution + _TIMES_THE_LONGEST * self._longest
         return self._asked_in_vain[node] < patience and not self._known.has_heard(node)
 
-    def conclude(self, here: Place) -> None:
-        """The asking is over here. Each who still waits is given up, or is to be visited."""
+    def judge_neighbours(self, here: Place) -> None:
+        """When the asking at a stop is over, give up each silent sensor or plan to visit it."""
         if self._longest > self._longest_reviewed:
             self._review()
         for sensor in list(here.waiting):
             self._judge(sensor, self.worth_asking(sensor.node))
 
     def _review(self) -> None:
-        """The radio is worse than it seemed."""
+        """Judge again those that were given up, since the radio is worse than it seemed then."""
         self._longest_reviewed = self._longest
         given_up, self._given_up = self._given_up, []
         for sensor in given_up:
@@ -68,13 +72,13 @@ class Silences:
             self._given_up.append(sensor)
 
     def _links_differ(self) -> bool:
-        """Then no silence proves a death: that link may just be the worst yet."""
+        """If links differ in quality, no silence proves a death: that link may be the worst yet."""
         failure = self._late_answers / self._answers
         return self._answers * failure**self._longest < _TOO_RARE
 
 
-class Roll:
-    """The askings at one stop."""
+class Askings:
+    """The askings at one stop: who was asked last, and how many times the mule has asked."""
 
     def __init__(self, stop: Stop, silences: Silences) -> None:
         self._stop = stop
@@ -82,7 +86,7 @@ class Roll:
         self._asked = [node for node in stop.tables if node != stop.node]
         self._askings = 0
 
-    def call(self) -> list[int]:
+    def next_to_ask(self) -> list[int]:
         """Note how the last asking went, and name those to ask next."""
         tables, silences = self._stop.tables, self._silences
         for node in self._asked:

@@ -22,7 +22,7 @@ _CUTS_PER_ROUND = 60
 _SETTINGS = {
     "limits/memory": 2048,
     "misc/catchctrlc": False,
-    # These reason from the constraints that SCIP holds, and (9) is not yet among them.
+    # These would be unsound: they reason from the constraints that SCIP holds, which lack (9).
     "misc/allowstrongdualreds": False,
     "misc/allowweakdualreds": False,
     "misc/usesymmetry": 0,
@@ -63,9 +63,9 @@ class BranchAndCut:
         model.setObjlimit(known_moves - 0.5)
 
     def run(self) -> str:
-        """Returns SCIP's reason for stopping."""
+        """Solve, and return SCIP's reason for stopping."""
         model = self._model
-        # Last in line, so that it is asked only about whole points that meet all else.
+        # With the lowest priority, it is asked only about whole points that meet all other rows.
         last = -10_000_000
         model.includeConshdlr(
             _Connectivity(self),

@@ -16,7 +16,7 @@ _LEAST_VIOLATION = 0.02
 
 
 class Cut(NamedTuple):
-    """Some of `arcs`, which enter a set without the base, is used if `node` is visited.
+    """If `node` is visited, the route uses one of `arcs`, which enter a set without the base.
 
     That is constraint (9). If the set holds a sensor and all its neighbours then it must be
     entered in any case, and `node` is None.

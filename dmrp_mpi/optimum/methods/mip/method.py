@@ -71,7 +71,7 @@ def _findings(task: Task, clock: Clock) -> Generator[tuple[str, Any], None, None
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        start_new_session=True,  # Ctrl-C is for this process to handle
+        start_new_session=True,  # Ctrl-C then reaches only this process.
     )
     relay = threading.Thread(target=_relay, args=(worker, task, lines), daemon=True)
     # Closing the pipe to a worker that died before it read its task fails, to no harm.

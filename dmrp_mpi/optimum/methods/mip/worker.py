@@ -33,7 +33,7 @@ def _exit_with_parent() -> None:
 
 def main() -> None:
     findings = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # whatever a solver prints must not pass for a finding
+    os.dup2(2, 1)  # Whatever a solver prints must not pass for a finding.
     task = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     work(task, lambda *finding: print(json.dumps(finding), file=findings, flush=True))
