@@ -66,6 +66,7 @@ lint: $(VENV)/.installed-dev
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
 
+# BASELINE=./program takes the place of scripts/baseline/one_send_per_message.cpp.
 bench: install-dev
 	$(PY) scripts/bench.py $(if $(BASELINE),--baseline "$(BASELINE)") $(BENCH_ARGS)
 

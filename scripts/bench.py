@@ -3,6 +3,8 @@
 import argparse
 import compileall
 import json
+import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -13,11 +15,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from launching import DMRP, json_from, on_ranks
+from launching import DMRP, json_from, mpi_program, on_ranks
 from peers import PEERS
 
 import dmrp_mpi
 
+_BASELINE = Path(__file__).with_name("baseline") / "one_send_per_message.cpp"
 # A run that reports on standard error its rank's peak memory, in the units of `getrusage`.
 _MEASURED_RUN = """
 import resource, sys
@@ -78,6 +81,17 @@ def checked_cost(run: Mapping[str, Any], work: set[tuple[int, int]]) -> float:
     return float(run["seconds"] / run["messages"])
 
 
+def compiled_baseline(scratch: Path) -> Path | None:
+    program = scratch / "baseline"
+    command = [*mpi_program("mpicxx"), "-O2", "-std=c++17", str(_BASELINE), "-o", str(program)]
+    try:
+        subprocess.run(command, check=True, capture_output=True)
+    except (OSError, subprocess.CalledProcessError):
+        print(f"The C++ baseline is left out, as this failed: {shlex.join(command)}")
+        return None
+    return program
+
+
 def messages(arguments: argparse.Namespace, scratch: Path) -> None:
     network = dmrp_mpi.load(arguments.instance)
     tables = [network.neighbours(node).tolist() for node in range(network.nodes)]
@@ -87,8 +101,8 @@ def messages(arguments: argparse.Namespace, scratch: Path) -> None:
 
     work: set[tuple[int, int]] = set()
     commands = {"ours": [*DMRP, arguments.instance, "--ack", "--json"]}
-    if arguments.baseline:
-        commands["baseline"] = [str(arguments.baseline), str(table_file)]
+    if baseline := arguments.baseline or compiled_baseline(scratch):
+        commands["baseline"] = [str(baseline), str(table_file)]
     contenders: dict[str, Callable[[], float]] = {
         f"{name} on {ranks}": partial(cost_of, on_ranks(ranks) + command, work)
         for ranks in (1, 3, 9)
@@ -157,21 +171,34 @@ def start(arguments: argparse.Namespace, scratch: Path) -> None:
     print(f"101 ranks: kro100 {ours:.1f} s / an empty job {bare:.1f} s = {ours / bare:.2f}")
 
 
+def measured_run(ranks: int, path: str) -> tuple[dict[str, Any], list[float]]:
+    """A run's result, and its ranks' peak memory in MiB, the largest first."""
+    command = [*on_ranks(ranks), sys.executable, "-c", _MEASURED_RUN, path, "--ack", "--json"]
+    done = subprocess.run(command, check=True, capture_output=True, text=True)
+    unit = 2 ** (20 if sys.platform == "darwin" else 10)
+    peaks = [int(peak) / unit for peak in re.findall(r"peak (\d+)", done.stderr)]
+    return json.loads(done.stdout), sorted(peaks, reverse=True)
+
+
+def memory(arguments: argparse.Namespace, scratch: Path) -> None:
+    print("Peak MiB of the largest rank, the next, and all; degree 22, with ACKs:")
+    for nodes in (100_000, 1_000_000):
+        field = generated(nodes, scratch)
+        for ranks in (1, 3, 9):
+            peaks = measured_run(ranks, field)[1]
+            figures = ", ".join(f"{peak:.0f}" for peak in [*peaks[:2], sum(peaks)])
+            print(f"  {nodes} nodes on {ranks}: {figures}")
+
+
 def scale(arguments: argparse.Namespace, scratch: Path) -> None:
     def run(nodes: int) -> float:
-        command = [sys.executable, "-c", _MEASURED_RUN, str(scratch / f"{nodes}.csv"), "--ack"]
         began = time.perf_counter()
-        done = subprocess.run(
-            [*on_ranks(2), *command, "--json"], check=True, capture_output=True, text=True
-        )
+        result, peaks = measured_run(2, str(scratch / f"{nodes}.csv"))
         wall = time.perf_counter() - began
-        result = json.loads(done.stdout)
         seconds, total = result["seconds"]["protocol"], result["messages"]["total"]
-        peak = max(int(line[5:]) for line in done.stderr.splitlines() if line.startswith("peak "))
-        mebibytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
         print(
             f"  {nodes} nodes: {total} messages in {seconds:.2f} s, everything else "
-            f"{wall - seconds:.2f} s, largest rank {mebibytes:.0f} MiB"
+            f"{wall - seconds:.2f} s, largest rank {peaks[0]:.0f} MiB"
         )
         return float(seconds / total)
 
@@ -202,14 +229,14 @@ def sweep(arguments: argparse.Namespace, scratch: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (messages, mules, whole, start, scale, sweep)}
+    parts = {part.__name__: part for part in (messages, mules, whole, start, scale, memory, sweep)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=["messages", "mules"])
     parser.add_argument("--instance", default="dsj1000", help="a name, or a file with its range")
     parser.add_argument("--earlier", default="abea479", help="the commit to compare with")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument(
-        "--baseline", type=lambda name: Path(name).resolve(), help="an MPI program to compare with"
+        "--baseline", type=lambda name: Path(name).resolve(), help="a program in place of our C++"
     )
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

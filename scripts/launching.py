@@ -12,11 +12,16 @@ from typing import Any
 DMRP = [sys.executable, "-m", "dmrp_mpi"]
 
 
+def mpi_program(name: str) -> list[str]:
+    """The one named by MPIEXEC or MPICXX, else the one beside Python, else the system's."""
+    beside_python = Path(sys.executable).with_name(name)
+    default = str(beside_python) if beside_python.exists() else name
+    return shlex.split(os.environ.get(name.upper(), "")) or [default]
+
+
 def on_ranks(ranks: int) -> list[str]:
     """The words to put before a command; none for one rank."""
-    beside_python = Path(sys.executable).with_name("mpiexec")
-    default = shlex.quote(str(beside_python)) if beside_python.exists() else "mpiexec"
-    return [*shlex.split(os.environ.get("MPIEXEC", default)), "-n", str(ranks)] * (ranks > 1)
+    return [*mpi_program("mpiexec"), "-n", str(ranks)] * (ranks > 1)
 
 
 def json_from(
