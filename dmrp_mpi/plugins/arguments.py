@@ -14,6 +14,8 @@ _LONGEST_TEXT = 200
 
 
 class KeepsArguments:
+    """Records the arguments in `__new__`, as a user's `__init__` need not call ours."""
+
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         make: Any = super().__new__
         self: Self = make(cls) if make is object.__new__ else make(cls, *args, **kwargs)
@@ -23,7 +25,7 @@ class KeepsArguments:
 
 
 def parameters_of(mule: object) -> dict[str, Value]:
-    """Its constructor's arguments. One that is no number, truth value or text is described."""
+    """Its constructor's arguments. Any but a number, truth value or text is given as its `repr`."""
     return dict(vars(mule).get(_ATTRIBUTE, {}))
 
 

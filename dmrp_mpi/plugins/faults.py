@@ -1,10 +1,11 @@
-"""Faults in users' code, worded for their authors."""
+"""Faults and warnings from users' code, worded for its authors."""
 
 import os
 import reprlib
 import sysconfig
 import traceback
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
@@ -12,10 +13,13 @@ from dmrp_mpi.errors import StrategyError
 
 
 def describe_exception(error: BaseException, otherwise: tuple[str, int] | None = None) -> str:
-    """An exception from a user's code in one line, with the place that they should look at."""
+    """An exception in one line, with the last place in the user's own code that it passed.
+
+    `otherwise` is the file and line to name if it passed none.
+    """
     text = str(error) if isinstance(error, StrategyError) else f"{type(error).__name__}: {error}"
     ours = os.path.dirname(os.path.dirname(__file__)) + os.sep
-    # Compiled modules name their sources from the package on.
+    # A compiled module gives its file's path from the package down, as dmrp_mpi/...
     libraries = (ours, "dmrp_mpi/", "<frozen", *map(sysconfig.get_path, ("stdlib", "purelib")))
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not frame.filename.startswith(libraries)]
@@ -42,3 +46,23 @@ def named_neighbour(node: Any, neighbours: Container[int]) -> int:
 
 def is_whole(value: object) -> bool:
     return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
+
+
+@contextmanager
+def captured_warnings() -> Iterator[list[str]]:
+    """Collect the package's warnings, and show none of its messages meanwhile."""
+    import logging
+
+    said: list[str] = []
+
+    class Collector(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            said.append(record.getMessage())
+
+    log = logging.getLogger("dmrp_mpi")
+    before = log.handlers, log.propagate
+    log.handlers, log.propagate = [Collector(logging.WARNING)], False
+    try:
+        yield said
+    finally:
+        log.handlers, log.propagate = before

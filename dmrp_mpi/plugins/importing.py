@@ -173,7 +173,7 @@ class _Importer:
         """Let the files of this folder, and of no earlier one, be imported by their bare names."""
         if self._folder is not None and folder != self._folder:
             self._leave(self._folder)
-        if folder is None:
+        if folder is None or (folder == self._folder and self.is_frozen):
             return
         if folder != self._folder:
             self._folder = folder

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.network import Network
+from dmrp_mpi.plugins.faults import captured_warnings
 from dmrp_mpi.study.sweeps.networks import NetworkRef
-from dmrp_mpi.study.sweeps.tasks import Failure, Finished, Task, captured_warnings
+from dmrp_mpi.study.sweeps.tasks import Failure, Finished, Task
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.outcome import Engine

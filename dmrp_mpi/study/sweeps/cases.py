@@ -91,16 +91,20 @@ def cross(options: Mapping[str, Any]) -> list[Case]:
     crossed: tuple[list[Any], ...] = (mules, sensors, acks, *parameters.values(), *lists.values())
     if (count := math.prod(map(len, crossed))) > MOST_CASES:
         raise InputError(f"the lists cross into {count} cases; a sweep holds at most {MOST_CASES}")
-    in_use = {name for name, values in lists.items() if any(v is not None for v in values)}
-    in_use |= {"sensor"} if any(sensors) else set()
     has_planner = any(mule.is_planner for mule in mules)
+    crossings = [
+        (mule, sensor, point | {"algorithm": mule.name, "sensor": sensor and sensor.name})
+        for point, mule, sensor in product(combinations(lists), mules, sensors)
+    ]
+    # A setting that no case can use is kept, so that `Settings.of` says what it needs.
+    usable = {name for *_, given in crossings for name in given if _has_its_needs(name, given)}
 
     cases: dict[str, Case] = {}
-    for point, mule, sensor in product(combinations(lists), mules, sensors):
-        given = point | {"algorithm": mule.name, "sensor": sensor and sensor.name}
-        given = {name: v for name, v in given.items() if not _is_idle(name, given, in_use)}
-        if has_planner and not mule.is_planner:
-            given = {name: value for name, value in given.items() if name not in FOR_PLANNERS}
+    for mule, sensor, given in crossings:
+        for name in [name for name in OPTIONS if name in given]:
+            is_for_others = name in FOR_PLANNERS and has_planner and not mule.is_planner
+            if is_for_others or (name in usable and not _has_its_needs(name, given)):
+                del given[name]
         taken = {
             name: values for name, values in parameters.items() if _is_taken_by(name, mule, sensor)
         }
@@ -209,10 +213,10 @@ def _is_taken_by(parameter: str, *plugins: Plugin | None) -> bool:
     return any(takes(each.kind, parameter) for each in plugins if each and each.kind)
 
 
-def _is_idle(name: str, given: Mapping[str, Any], in_use: set[str]) -> bool:
-    """Whether this case lacks what the setting needs, as a battery does without `energy`."""
-    needed = OPTIONS[name].needs
-    return needed in in_use and given.get(needed or "") is None
+def _has_its_needs(name: str, given: Mapping[str, Any]) -> bool:
+    """False for `battery`, say, in a case with no `energy`."""
+    needs = (OPTIONS[name].needs or "").split()
+    return all(getattr(Settings(**given), needed) for needed in needs)
 
 
 def combinations(lists: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from dmrp_mpi.engine.job import make_job
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.plugins.faults import captured_warnings
 from dmrp_mpi.results import RunResult, SolveResult, fits
 from dmrp_mpi.study.sweeps.cases import Case, key_of
 from dmrp_mpi.study.sweeps.measures import Measured, measure
@@ -21,7 +22,6 @@ from dmrp_mpi.study.sweeps.tasks import (
     Optimum,
     Run,
     Task,
-    captured_warnings,
     version_of,
 )
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.files import PathLike, check_outputs, is_stream
+from dmrp_mpi.plugins.forking import can_fork
 from dmrp_mpi.study.sweeps.cases import listed
 from dmrp_mpi.study.sweeps.completed import Completed
 from dmrp_mpi.study.sweeps.plan import Plan
@@ -172,11 +173,7 @@ def _with_progress(outcomes: Iterable[T], done: int, total: int, unit: str) -> I
 
 
 def _check_timeout(plan: Plan, runner: Runner) -> None:
-    if plan.run_timeout is None:
-        return
-    from dmrp_mpi.plugins.isolation import can_fork
-
-    if runner.ranks_per_run > 1 or not can_fork():
+    if plan.run_timeout is not None and (runner.ranks_per_run > 1 or not can_fork()):
         cause = "--distributed spreads it over the ranks" if can_fork() else "none can be forked"
         raise InputError(f"--run-timeout needs a process for each run, and {cause}")
 

@@ -48,6 +48,7 @@ MEASURES = {
     "wait_mean": Measure("mean wait", "s", "tour.wait_mean", head="mean wait"),
     "wait_max": Measure("longest wait", "s", "tour.wait_max"),
     "airtime": Measure("airtime", "s", "tour.airtime"),
+    "mules_used": Measure("mules used", None, "mules", head="mules used"),
     "pieces": Measure("pieces of the network"),
 }
 # Every summary has columns for these, even where they are null.

@@ -13,6 +13,7 @@ from dmrp_mpi.engine.job import make_job
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.network import Network, require_connected
 from dmrp_mpi.network.vocabulary import READING_OPTIONS
+from dmrp_mpi.plugins.faults import captured_warnings
 from dmrp_mpi.settings import name_of
 from dmrp_mpi.study.sweeps import FIELDS, RUNS, TIME_LIMIT
 from dmrp_mpi.study.sweeps.cases import Case, baselines, combinations, cross, listed
@@ -23,7 +24,6 @@ from dmrp_mpi.study.sweeps.networks import (
     fields_of_kind,
     read_networks,
 )
-from dmrp_mpi.study.sweeps.tasks import captured_warnings
 
 _MOST_RUNS = 10_000_000
 _MOST_KINDS = 1_000_000

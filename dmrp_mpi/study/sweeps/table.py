@@ -23,7 +23,7 @@ _NOT_IN_FORMAT_1 = {
     "optima_proved",
     "delivery_mean",
 }
-_NOT_IN_FORMAT_2 = {"side", "range", "networks", "compared_with", "pieces_mean"}
+_NOT_IN_FORMAT_2 = {"side", "range", "networks", "compared_with", "pieces_mean", "mules_used_mean"}
 _COUNTS = {"fields": "fields", "networks": "networks", "runs": "runs", "runs_failed": "failed"}
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import logging
 import math
 import os
 import re
@@ -11,6 +10,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dmrp_mpi.engine.job import make_job
@@ -19,8 +19,10 @@ from dmrp_mpi.engine.simulate import run_job
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.network.loading import as_network
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.plugins.faults import describe_exception
+from dmrp_mpi.plugins.faults import captured_warnings, describe_exception
+from dmrp_mpi.plugins.forking import can_fork
 from dmrp_mpi.plugins.importing import importer
+from dmrp_mpi.plugins.isolation import afresh
 from dmrp_mpi.results import RunResult, SolveResult
 from dmrp_mpi.study.sweeps.cases import Case
 from dmrp_mpi.study.sweeps.commands import command_for
@@ -74,33 +76,22 @@ class Run(NamedTuple):
             codes = [plugin.for_a_run() for plugin in self.case.plugins]
             if self.timeout is None and not any(plugin.hash for plugin in self.case.plugins):
                 return self._simulate(network, engine, codes)
-            try:
-                with importer.frozen():
-                    return self._simulate_afresh(network, engine, codes)
-            except StrategyError as error:
-                return self._failure(str(error))
+            return self._simulate_afresh(network, engine, codes)
 
     def _simulate_afresh(
         self, network: Network, engine: "Engine | None", codes: Sequence[Any]
     ) -> Finished | Failure:
-        from dmrp_mpi.plugins import isolation
-
-        plugins = self.case.plugins
-        # A run that is spread over ranks needs this process's MPI, which a fork cannot use.
-        forks = engine is None and isolation.can_fork()
         if engine and self.case.sensor and importer.has_edits():
             raise InputError("your code was edited during the sweep, and other ranks would load it")
-
-        def work() -> Finished | Failure:
-            with (
-                captured_warnings() as said,
-                isolation.fresh_start(plugins, codes, is_forked=forks),
-            ):
-                outcome = self._simulate(network, engine, codes)
-            return outcome if isinstance(outcome, Failure) else outcome._replace(warnings=(*said,))
-
-        isolation.flush_files(isolation.users_variables(plugins, codes))
-        return isolation.in_own_process(work, self.timeout) if forks else work()
+        # A run that is spread over ranks needs this process's MPI, which a fork cannot use.
+        forks, work = engine is None and can_fork(), partial(self._simulate, network, engine, codes)
+        try:
+            outcome, said = afresh(
+                work, self.case.plugins, codes, forks=forks, timeout=self.timeout
+            )
+        except StrategyError as error:
+            return self._failure(str(error))
+        return outcome if isinstance(outcome, Failure) else outcome._replace(warnings=(*said,))
 
     def _simulate(
         self, network: Network, engine: "Engine | None", codes: Sequence[Any]
@@ -179,24 +170,6 @@ def _finished(
     added = {"version": __version__, "field": ref.field and ref.field.arguments(), **added}
     tail = json.dumps({name: value for name, value in added.items() if value is not None})
     return Finished(Signature.of(result), measured, f"{result.to_json()[:-1]}, {tail[1:]}".encode())
-
-
-@contextmanager
-def captured_warnings() -> Iterator[list[str]]:
-    """Collect the package's warnings, and show none of its messages meanwhile."""
-    said: list[str] = []
-
-    class Collector(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            said.append(record.getMessage())
-
-    log = logging.getLogger("dmrp_mpi")
-    before = log.handlers, log.propagate
-    log.handlers, log.propagate = [Collector(logging.WARNING)], False
-    try:
-        yield said
-    finally:
-        log.handlers, log.propagate = before
 
 
 @contextmanager
