@@ -35,6 +35,13 @@ def cut(
     return [kept[stretch] for stretch in stretches(home, legs, mules, max_length)]
 
 
+def from_base(network: Network) -> Lengths:
+    """Each node's straight distance."""
+    lengths = network.lengths(np.full(network.nodes, network.base), np.arange(network.nodes))
+    assert lengths is not None
+    return lengths
+
+
 def within_reach(home: Lengths, max_length: float | None) -> NDArray[np.bool_]:
     """Which stops, at these distances from the base, a mule can fly to and return from."""
     return 2 * home <= allowed(max_length)

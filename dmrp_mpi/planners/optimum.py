@@ -1,11 +1,113 @@
 """The `optimum` planner: the route of `solve`, along the edges."""
 
-from dmrp_mpi.network.network import Network
+import logging
+import math
+from contextlib import suppress
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from dmrp_mpi.network.network import Network, require_connected
+from dmrp_mpi.optimum.best import Best
+from dmrp_mpi.optimum.clock import Clock, OutOfTime
+from dmrp_mpi.optimum.graph import neighbour_lists
+from dmrp_mpi.optimum.methods import exact
+from dmrp_mpi.optimum.parts import split
+from dmrp_mpi.planners.cutting import stretches, within_reach
 from dmrp_mpi.planners.planner import BuiltIn
+from dmrp_mpi.planners.progress import Progress
+from dmrp_mpi.planners.reach import Lengths
+
+_log = logging.getLogger(__name__)
+
+# In the solver's own steps, each of which looks at its clock once.
+_STEPS_ON_ANY_NETWORK, _STEPS_PER_NODE = 2_000_000, 100
 
 
 class Optimum(BuiltIn):
-    def plan(self, network: Network) -> list[int]:
-        from dmrp_mpi.optimum.solve import solve
+    keeps_to_edges = True
 
-        return list(solve(network, method="cds", time_limit=float("inf")).route)
+    def plan(self, network: Network) -> list[int]:
+        require_connected(network, "a route along edges")
+        best = Best(network)
+        if not best.solved:
+            endless = Clock(math.inf)
+            best.parts = split(neighbour_lists(network, endless), network.base, endless)
+        if not best.solved:
+            steps = self.effort * (_STEPS_ON_ANY_NETWORK + _STEPS_PER_NODE * network.nodes)
+            with suppress(OutOfTime):
+                exact.improve(best.parts, _StepCounter(steps))
+        if not best.solved:
+            _log.warning(
+                "optimum: %d moves are not proved the fewest, as the bound is %d: try more effort",
+                best.moves,
+                best.bound,
+            )
+        return best.route()
+
+    def plan_fleet(
+        self, network: Network, mules: int | None, max_length: float | None
+    ) -> list[list[int]]:
+        """The mules keep to the edges on their ways out and home, too."""
+        walk, ways = self.plan(network), _ShortestWays(network)
+        walk = ways.without(walk, ~within_reach(ways.home, max_length))[1:-1]
+        legs = _lengths(network, walk[:-1], walk[1:])
+        parts = (walk[stretch] for stretch in stretches(ways.home[walk], legs, mules, max_length))
+        return [[*ways.back(part[0])[::-1], *part, *ways.back(part[-1])] for part in parts]
+
+
+class _StepCounter(Clock):
+    """Stops the solver at the same step on any machine."""
+
+    def __init__(self, steps: float) -> None:
+        super().__init__(math.inf)
+        self._steps, self._done = steps, 0
+        self._progress = Progress("the optimum")
+
+    def check(self) -> None:
+        self._done += 1
+        if self._done > self._steps:
+            raise OutOfTime
+        self._progress.report(self._done / self._steps)
+
+
+class _ShortestWays:
+    """From each node to the base, along the edges."""
+
+    def __init__(self, network: Network) -> None:
+        sources = np.repeat(np.arange(network.nodes), np.diff(network.offsets))
+        lengths = _lengths(network, sources, network.targets)
+        arcs = lengths, network.targets, network.offsets.astype(np.int32)
+        matrix = csr_array(arcs, shape=(network.nodes, network.nodes))
+        self.home, parents, _ = dijkstra(
+            matrix, indices=[network.base], min_only=True, return_predecessors=True
+        )
+        self._parents: list[int] = parents.tolist()
+
+    def back(self, node: int) -> list[int]:
+        way = [node]
+        while (node := self._parents[node]) >= 0:
+            way.append(node)
+        return way
+
+    def without(self, walk: list[int], is_far: NDArray[np.bool_]) -> list[int]:
+        """Each gap that the far nodes leave is bridged where the ways home from its ends meet."""
+        places = np.flatnonzero(~is_far[walk]).tolist()
+        bridged = walk[:1]
+        for before, after in pairwise(places):
+            if after == before + 1:
+                bridged.append(walk[after])
+                continue
+            down, up = self.back(walk[before]), self.back(walk[after])
+            shared = len(set(down).intersection(up))
+            bridged += down[1 : len(down) - shared + 1] + up[: len(up) - shared][::-1]
+        return bridged
+
+
+def _lengths(network: Network, sources: ArrayLike, targets: ArrayLike) -> Lengths:
+    """On a graph with no positions, each edge counts as 1."""
+    lengths = network.lengths(sources, targets)
+    return np.ones(np.size(sources)) if lengths is None else lengths

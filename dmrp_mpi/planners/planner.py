@@ -50,6 +50,8 @@ class Planner(KeepsArguments, ABC):
 class BuiltIn(Planner):
     """Searches for a fixed amount of work, which `effort` multiplies."""
 
+    keeps_to_edges = False  # and so needs no positions
+
     def __init__(self, effort: float = 1) -> None:
         self.effort = values.positive_number("effort", effort)
         if self.effort > _MOST_EFFORT:

@@ -1,14 +1,19 @@
 """The `polling` planner: a short tour of nodes that has every sensor in range of one."""
 
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.planners.tsp import Tsp
+from dmrp_mpi.planners.cutting import from_base
+from dmrp_mpi.planners.planner import BuiltIn
+from dmrp_mpi.planners.search.cover import Cover
+from dmrp_mpi.planners.search.fleets import fleet_routes
+from dmrp_mpi.planners.search.search import Routes, Search
 
 
-class Polling(Tsp):
+class Polling(BuiltIn):
     def plan(self, network: Network) -> list[int]:
-        stops, served = [], set(network.neighbours(network.base).tolist())
-        for node in super().plan(network):
-            if node not in served:
-                stops.append(node)
-                served.update(network.neighbours(node).tolist())
-        return stops
+        search, cover = Search(network, self.random, self.effort), Cover.by_links(network)
+        stops = search.ordered(cover.completed([], from_base(network)))
+        return search.improved(cover, [stops])[0]
+
+    def plan_fleet(self, network: Network, mules: int | None, max_length: float | None) -> Routes:
+        search, cover = Search(network, self.random, self.effort), Cover.by_links(network)
+        return fleet_routes(network, search, cover, self.plan(network), mules, max_length)

@@ -9,8 +9,7 @@ from typing import Any
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.planners.cutting import ROUNDING, cut
-from dmrp_mpi.planners.optimum import Optimum
-from dmrp_mpi.planners.planner import Planner
+from dmrp_mpi.planners.planner import BuiltIn, Planner
 from dmrp_mpi.planners.reach import leg_lengths
 from dmrp_mpi.planners.stops import Route, listed, most_stops, positions_of, route_through
 from dmrp_mpi.plugins.faults import describe_exception
@@ -26,8 +25,10 @@ def planned_routes(
 
     With both, it is an error if so few routes of that length will not do.
     """
-    if max_length is not None or not isinstance(planner, Optimum):
+    if not (isinstance(planner, BuiltIn) and planner.keeps_to_edges):
         positions_of(network)
+    elif max_length is not None and network.positions is None:
+        raise InputError("a limit on a route's length needs positions, and the network has none")
     vars(planner)["random"] = Random(seed)
     if _is_alone(mules, max_length):
         with _blamed_on(planner, "plan"):

@@ -1,17 +1,19 @@
 """The `tsp` planner: a stop at every sensor."""
 
-import numpy as np
-
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.planners.planner import BuiltIn
+from dmrp_mpi.planners.search.cover import Cover
+from dmrp_mpi.planners.search.fleets import fleet_routes
+from dmrp_mpi.planners.search.search import Routes, Search
+
+_KICKS_PER_STOP = 10
 
 
 class Tsp(BuiltIn):
     def plan(self, network: Network) -> list[int]:
-        stops, left = [network.base], np.delete(np.arange(network.nodes), network.base)
-        while len(left):
-            lengths = network.lengths(np.full_like(left, stops[-1]), left)
-            assert lengths is not None
-            stops.append(int(left[lengths.argmin()]))
-            left = left[left != stops[-1]]
-        return stops[1:]
+        sensors = [node for node in range(network.nodes) if node != network.base]
+        return Search(network, self.random, self.effort).ordered(sensors, _KICKS_PER_STOP)
+
+    def plan_fleet(self, network: Network, mules: int | None, max_length: float | None) -> Routes:
+        search, cover = Search(network, self.random, self.effort), Cover.by_visits(network)
+        return fleet_routes(network, search, cover, self.plan(network), mules, max_length)
