@@ -95,6 +95,10 @@ def test_a_written_field_loads_with_no_option_and_is_replaced(tmp_path, layout, 
     assert not any(read.with_data().data)
 
 
+def test_a_written_field_may_be_edited(read):
+    assert read("Allow pieces;x;y;volts\nyes;0;0;3\nyes;9;0;3\n", 1).pieces == 2
+
+
 def test_the_command_takes_a_base_left_of_the_square(tmp_path):
     flags = "--nodes 4 --side 9 --range 0.01 --base-at -5,3"
     done = dmrp("generate", *flags.split(), "--out", tmp_path / "f.csv")

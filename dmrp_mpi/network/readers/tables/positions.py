@@ -14,7 +14,7 @@ from dmrp_mpi.network.readers.numbers import (
     parse_columns,
     shared_value,
 )
-from dmrp_mpi.network.readers.tables import angle_columns, points
+from dmrp_mpi.network.readers.tables import angle_columns, names, points
 from dmrp_mpi.network.readers.tables.columns import Columns, choose_columns
 from dmrp_mpi.network.readers.tables.table import Cells, CutOffError, Table
 
@@ -52,12 +52,12 @@ class _Reader:
         self.order = self._order_in_points() if columns.x == columns.y else None
         _check_units(table, columns, options)
         in_degrees = columns.geographic or options.geographic
-        self.names = ("longitude", "latitude") if in_degrees else ("x", "y")
+        self.axis_names = ("longitude", "latitude") if in_degrees else ("x", "y")
         if options.geographic == "latlon" and not columns.geographic:
-            self.names = self.names[::-1]
+            self.axis_names = self.axis_names[::-1]
         self.parts: dict[str, angle_columns.Parts] = {}
         if in_degrees and columns.x != columns.y:
-            cols = sorted(zip(self.names, (columns.x, columns.y), strict=True), reverse=True)
+            cols = sorted(zip(self.axis_names, (columns.x, columns.y), strict=True), reverse=True)
             self.parts = angle_columns.find_parts(table, dict(cols))
 
     def read(self) -> Deployment:
@@ -89,10 +89,10 @@ class _Reader:
                 f"{listed(unplaced)}{'' if self.kept[0] or options.has_base else base}"
             )
         # `generate --side` writes this column, since its fields need not be connected.
-        last = table.width - 1
-        if table.name(last) == "allow_pieces" and set(table.column(last)) == {"yes"}:
-            deployment.allow_pieces = True
-            used.add(last)
+        for col, name in enumerate(table.header or ()):
+            if names.words(name) == ("allow", "pieces") and set(table.column(col)) == {"yes"}:
+                deployment.allow_pieces = True
+                used.add(col)
         others = [col for col in range(table.width) if col not in (*used, columns.id)]
         deployment.has_data = bool(others)
         if options.wants_data:
@@ -121,7 +121,7 @@ class _Reader:
         if columns.x == columns.y:
             x, y, z = points.split_points(x, self.lines)
             x, y = (y, x) if self.order and self.order[0] in ("lat", "y") else (x, y)
-        self.axes = dict(zip(self.names, (x, y), strict=True))
+        self.axes = dict(zip(self.axis_names, (x, y), strict=True))
         if z and any(z) and columns.z is None:
             columns.z = columns.x
         if self.options.three_d:
@@ -191,7 +191,7 @@ class _Reader:
         deployment.geographic = columns.geographic
         deployment.may_be_degrees = has_no_length and not columns.geographic
         for axis, col, degrees in zip(
-            self.names, (columns.x, columns.y), deployment.placed().T, strict=True
+            self.axis_names, (columns.x, columns.y), deployment.placed().T, strict=True
         ):
             if axis in self.parts:
                 cells = {part: self.cells[other] for part, other in self.parts[axis].items()}
