@@ -16,7 +16,6 @@ from types import SimpleNamespace
 from typing import NamedTuple
 
 from dmrp_mpi import simulate, solve, verify
-from dmrp_mpi.engine.algorithms import BUILT_IN
 from dmrp_mpi.network.generate import generate
 from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, clock
 from dmrp_mpi.results import RunResult, SolveResult
@@ -24,6 +23,7 @@ from dmrp_mpi.results import RunResult, SolveResult
 DEGREE = 10
 # Nodes, and how many fields of them. The seeds run from 0.
 FIELDS = {20_000: 1, 2000: 4, 500: 4, 100: 10}
+WALKERS = ("num", "ch", "ch-complete", "scout")
 MOST_NODES_FOR_MULES = 2000
 
 
@@ -48,7 +48,7 @@ def measure(nodes: int, seed: int, time_limit: float, cpu_time: bool) -> Field:
     if not (verdict := verify(network, best)).bound_proved:
         raise SystemExit(f"{network.name}: {verdict.note}")
     verified = now()
-    mules = BUILT_IN if nodes <= MOST_NODES_FOR_MULES else ()
+    mules = WALKERS if nodes <= MOST_NODES_FOR_MULES else ()
     runs = {mule: simulate(network, algorithm=mule, ack=True) for mule in mules}
     return Field(best, solved - start, megabytes, saved, verified - solved, runs)
 
@@ -112,7 +112,7 @@ def main() -> None:
     sizes = [nodes for nodes in by_size if nodes <= MOST_NODES_FOR_MULES]
     print_table(
         ["Mule", *(f"{nodes:,} nodes" for nodes in sizes)],
-        [[f"`{mule}`", *(distance(mule, by_size[nodes]) for nodes in sizes)] for mule in BUILT_IN],
+        [[f"`{mule}`", *(distance(mule, by_size[nodes]) for nodes in sizes)] for mule in WALKERS],
     )
 
 

@@ -1,8 +1,14 @@
 """Check a saved route, and the proof that comes with it, independently of the solvers."""
 
 import argparse
+from typing import TYPE_CHECKING
 
 from dmrp_mpi.cli import options, output
+
+if TYPE_CHECKING:
+    from dmrp_mpi.network.network import Network
+    from dmrp_mpi.optimum.verifier.claims import Claims
+    from dmrp_mpi.optimum.verifier.verify import Verdict
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,33 +18,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    import json
-
     from dmrp_mpi.optimum.verifier.claims import claims_of, read_result
     from dmrp_mpi.optimum.verifier.reading import read_as_recorded
     from dmrp_mpi.optimum.verifier.verify import verdict_on
-    from dmrp_mpi.results import FORMAT, LATEST_FORMAT, network_fields
 
     claims = claims_of(read_result(arguments.result))
     network = read_as_recorded(arguments.instance, claims, **options.reading_of(arguments))
     verdict = verdict_on(network, claims)
+    print(_as_json(network, verdict) if arguments.json else _summary(network, claims, verdict))
+    return 0
+
+
+def _as_json(network: "Network", verdict: "Verdict") -> str:
+    import json
+
+    from dmrp_mpi.results import network_fields
+
+    found = {name: value for name, value in vars(verdict).items() if value != ()}
+    fields = network_fields(network) | found
+    # Like a result, a verdict has the oldest format that can hold it.
+    since = {"settings": 2, "unconfirmed": 2, "pieces": 3, "out_of_reach": 3}
+    return json.dumps({"format": max(since.get(name, 1) for name in fields), **fields})
+
+
+def _summary(network: "Network", claims: "Claims", verdict: "Verdict") -> str:
+    from dmrp_mpi.optimum.verifier.claims import is_relay, is_walk
+
+    kind, steps = ("walk", "moves") if is_walk(claims) else ("path", "legs")
     serves = "comes within range of" if "unserved" in verdict.unconfirmed else "serves"
+    route = f"a closed {kind} of {verdict.moves} {steps} that {serves}"
     everyone = "every living sensor" if claims.get("dead") else "every sensor"
-    rows = [
-        output.network_row(network),
-        ("route", f"valid: a closed walk of {verdict.moves} moves that {serves} {everyone}"),
-    ]
-    if "routes" in claims:
-        moves = output.id_list([str(len(route) - 1) for route in claims["routes"]])
-        rows.append(("routes", f"valid: each mule's is a closed walk, of {moves} moves"))
+    if is_relay(claims):
+        route = "no mule moves, and links lead from the base to"
+    if verdict.out_of_reach:
+        everyone += f" but {len(verdict.out_of_reach)}, which the result lists as unserved"
+    rows = [output.network_row(network), ("route", f"valid: {route} {everyone}")]
+    if routes := claims.get("routes", claims.get("paths")):
+        moves = output.id_list([str(len(each) - 1) for each in routes])
+        rows.append(("routes", f"valid: each mule's is a closed {kind}, of {moves} {steps}"))
     rows.append(("lower bound", verdict.note))
     rows.append(("optimal", "proved" if verdict.optimal_proved else "not proved"))
-    fields = {**network_fields(network), **vars(verdict)}
     if verdict.unconfirmed:
         names = ", ".join(verdict.unconfirmed)
         rows.append(("not checked", f"{names}: only `replay` of the run's --trace confirms them"))
-    else:
-        del fields["unconfirmed"]
-    version = LATEST_FORMAT if fields.keys() & {"settings", "unconfirmed"} else FORMAT
-    print(json.dumps({"format": version, **fields}) if arguments.json else output.labelled(rows))
-    return 0
+    return output.labelled(rows)

@@ -1,1 +1,1 @@
-"""Checking a saved result. It shares no code with the solvers."""
+"""Checking a saved result. It shares no code with the solvers or the planners."""

@@ -1,4 +1,4 @@
-"""Reading what a result claims, whoever wrote it. Only `format` and `route` are required."""
+"""Reading what a result claims, whoever wrote it. Only `format` and a route are required."""
 
 import json
 import math
@@ -9,6 +9,7 @@ from reprlib import repr as short_repr
 from typing import Any
 
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult, SolveResult, check_format, fits
 
 Claims = Mapping[str, Any]
@@ -17,6 +18,9 @@ _MOST_BYTES = 2**28
 
 _WHOLES = tuple[int, ...]
 _TEXTS = tuple[str, ...]
+_STOPS = tuple[int | None, ...]
+_STOP_IDS = tuple[str | None, ...]
+_PATH = tuple[tuple[float, ...], ...]
 _OBJECT = Mapping[str, Any]
 _DESCRIPTIONS: dict[Any, str] = {
     int: "a whole number",
@@ -26,16 +30,21 @@ _DESCRIPTIONS: dict[Any, str] = {
     _WHOLES: "a list of whole numbers",
     _TEXTS: "a list of ids as text",
     _OBJECT: "an object",
+    _STOPS: "a list of whole numbers or nulls",
+    _STOP_IDS: "a list of ids as text or nulls",
+    _PATH: "a list of [x, y]",
     tuple[_WHOLES, ...]: "a list of routes",
+    tuple[_STOPS, ...]: "a list of routes",
+    tuple[_PATH, ...]: "a list of paths",
     tuple[_OBJECT, ...]: "a list of objects",
 }
 _FIELDS = {
     name: kind
     for kind, names in {
-        int: "nodes edges base moves lower_bound rounds",
+        int: "nodes edges base moves lower_bound rounds pieces mules",
         float: "range distance gap",
         bool: "optimal",
-        str: "fingerprint method",
+        str: "fingerprint method algorithm",
         _WHOLES: "route witnesses unserved dead",
         _TEXTS: "route_ids",
         _OBJECT: "settings cuts",
@@ -43,9 +52,19 @@ _FIELDS = {
     }.items()
     for name in names.split()
 }
-_SETTINGS = {"dead": _TEXTS, "mules": int, "links": str, "min_pdr": float}
+# With a path, a stop may be a point that is no node.
+_FIELDS_WITH_A_PATH = _FIELDS | {
+    "route": _STOPS,
+    "route_ids": _STOP_IDS,
+    "routes": tuple[_STOPS, ...],
+    "path": _PATH,
+    "paths": tuple[_PATH, ...],
+}
+_SETTINGS = {"dead": _TEXTS, "mules": int, "links": str, "min_pdr": float, "max_length": float}
 _CUTS = {"scale": int, "nests": tuple[_OBJECT, ...]}
 _NEST = {"sensor": int, "nodes": _WHOLES, "sizes": _WHOLES, "weights": _WHOLES}
+# These keep to the edges, whether or not their result has a path.
+_WALKERS = ("num", "ch", "ch-complete", "scout", "optimum")
 
 
 def claims_of(result: object) -> dict[str, Any]:
@@ -59,15 +78,44 @@ def claims_of(result: object) -> dict[str, Any]:
     else:
         check_format(result["format"])
         fields = result
-    if fields.get("route") is None:
+    has_path = fields.get("path") is not None
+    if fields.get("route") is None and not has_path:
         raise InputError("not a result of `run` or `solve`: it has no 'route'")
-    claims = _typed(fields, _FIELDS)
+    if fields.get("paths") is not None and not has_path:
+        raise InputError("the result has 'paths', but not the 'path' that joins them")
+    claims = _typed(fields, _FIELDS_WITH_A_PATH if has_path else _FIELDS)
+    for point in claims.get("path", ()):
+        if len(point) != 2:
+            raise InputError(f"'path' must be a list of [x, y], but holds {short_repr(point)}")
     if "settings" in claims:
         claims["settings"] = _typed(claims["settings"], _SETTINGS, " in 'settings'")
     if "cuts" in claims:
         cuts = claims["cuts"] = _typed(claims["cuts"], _CUTS, " in 'cuts'", required=True)
         cuts["nests"] = [_typed(nest, _NEST, " in 'cuts'", required=True) for nest in cuts["nests"]]
     return claims
+
+
+def is_walk(claims: Claims) -> bool:
+    """Whether each move must follow an edge. A lower bound holds only for routes that do."""
+    has_bound = "lower_bound" in claims or bool(claims.get("optimal"))
+    return "path" not in claims or has_bound or claims.get("algorithm") in _WALKERS
+
+
+def is_relay(claims: Claims) -> bool:
+    return bool(claims.get("algorithm") == "relay")
+
+
+def is_lossy(claims: Claims) -> bool:
+    """Whether a living sensor within range can go unserved."""
+    settings = claims.get("settings", {})
+    return "channel" in claims or any(map(settings.get, ("loss", "edge_loss", "links")))
+
+
+def name_of(network: Network, node: int | None) -> str:
+    if node is None:
+        return "a point"
+    is_plain = not 0 <= node < network.nodes or network.ids[node] == str(node)
+    return str(node) if is_plain else f"{node} (id {network.ids[node]})"
 
 
 def _typed(
@@ -93,7 +141,7 @@ def _plain(value: Any, depth: int) -> Any:
 
 
 def agrees(claimed: Any, actual: Any) -> bool:
-    """Equal; or for a measure, rounded to two decimals or more that keep three digits."""
+    """Whether the two are equal. A measure may be rounded, to two decimals and three digits."""
     if not isinstance(actual, float):
         return bool(claimed == actual)
     rounded = claimed in [round(actual, places) for places in range(2, 12)]

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ _FLAGS = {
 
 
 def read_as_recorded(instance: NetworkLike, claims: Claims, **given: Any) -> Network:
-    """With the options given, and those others that the result records."""
+    """Read the network with the options given, and any others that the result records."""
     settings = claims.get("settings", {})
     is_file = isinstance(instance, str | os.PathLike)
     flags = _FLAGS if is_file else ["skip_unreachable"]
@@ -35,11 +36,12 @@ def read_as_recorded(instance: NetworkLike, claims: Claims, **given: Any) -> Net
             added.append(_links_flags({**settings, **recorded, **given}))
     if added:
         _log.info("Reading the network with %s, as the result records.", " ".join(added))
-    return as_network(instance, **recorded | given)
+    in_pieces = "pieces" in claims or "path" in claims or bool(settings.get("allow_pieces"))
+    return as_network(instance, for_planner=in_pieces, **recorded | given)
 
 
 def _links_file(instance: NetworkLike, settings: Mapping[str, Any]) -> Path:
-    """A result holds only its name, so it is sought beside the network's file, and then here."""
+    """A result holds only the file's name, so look beside the network's file, and then here."""
     beside = [instance] if isinstance(instance, str | os.PathLike) else []
     for neighbour in [*beside, *getattr(instance, "sources", ()), "."]:
         if os.path.isfile(path := Path(neighbour).parent / Path(settings["links"]).name):
@@ -74,10 +76,15 @@ def _advice(network: Network, claims: Claims, key: str) -> str | None:
     ):
         return f"give --range {claims['range']}"
     if key == "base" and 0 <= claims["base"] < network.nodes:
-        return f"give --base {network.ids[claims['base']]}"
+        return f"give {_typed('--base', network.ids[claims['base']])}"
     return None
 
 
 def _links_flags(settings: Mapping[str, Any]) -> str:
     least = f" --min-pdr {settings['min_pdr']}" if "min_pdr" in settings else ""
-    return f"--links {settings['links']}{least}"
+    return _typed("--links", str(settings["links"])) + least
+
+
+def _typed(flag: str, value: str) -> str:
+    """As a shell needs it. After a space, a value that starts with - would pass for a flag."""
+    return f"{flag}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"

@@ -8,10 +8,17 @@ from dmrp_mpi.errors import CheckError
 from dmrp_mpi.network.loading import NetworkLike
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.optimum.verifier.blocks import blocks_of
-from dmrp_mpi.optimum.verifier.claims import Claims, agrees, claims_of
+from dmrp_mpi.optimum.verifier.claims import Claims, agrees, claims_of, is_relay
 from dmrp_mpi.optimum.verifier.cuts import moves_proved
 from dmrp_mpi.optimum.verifier.reading import check_network, read_as_recorded
-from dmrp_mpi.optimum.verifier.route import check_route, unconfirmed
+from dmrp_mpi.optimum.verifier.route import (
+    check_figures,
+    check_route,
+    legs_of,
+    unconfirmed,
+    with_routes,
+)
+from dmrp_mpi.optimum.verifier.service import check_service, count_pieces
 from dmrp_mpi.optimum.verifier.witnesses import moves_needed
 from dmrp_mpi.results import RunResult, SolveResult
 
@@ -29,11 +36,14 @@ class Verdict:
     note: str
     # The result's fields that only a replay of the run can confirm.
     unconfirmed: tuple[str, ...] = ()
+    # The living sensors that the route does not reach, as the result truly says.
+    out_of_reach: tuple[int, ...] = ()
 
 
 def verify(network: NetworkLike, result: RunResult | SolveResult | Mapping[str, Any]) -> Verdict:
-    """Check that a result's route is a closed walk that serves everyone, and its other claims.
+    """Check that a result's route is closed and serves everyone, and its other claims.
 
+    A walk may leave out other pieces, and a planner's path anyone, if `unserved` lists them.
     Raises CheckError for a false claim, and InputError for something that is no result. A bound
     that has no witnesses, or too many to search, is neither proved nor refuted: see the verdict.
     A file is read with the `three_d`, `skip_...` and `links` that the result records.
@@ -44,16 +54,24 @@ def verify(network: NetworkLike, result: RunResult | SolveResult | Mapping[str, 
 
 def verdict_on(network: Network, claims: Claims) -> Verdict:
     check_network(network, claims)
-    passed_by = check_route(network, claims)
+    if "pieces" in claims and claims["pieces"] != (pieces := count_pieces(network)):
+        raise CheckError(f"the result claims pieces {claims['pieces']}, but there are {pieces}")
+    claims = with_routes(network, claims)
+    check_route(network, claims)
+    legs = legs_of(network, claims)
+    out_of_reach, passed_by = check_service(network, claims)
+    check_figures(network, claims, legs)
+    serves_all = not (out_of_reach or passed_by or is_relay(claims))
     moves = len(claims["route"]) - 1
     bound = _claimed_bound(claims, moves)
     proved, note = _check_bound(network, claims, bound)
     return Verdict(
         moves=moves,
         bound_proved=proved,
-        optimal_proved=not passed_by and (moves == 0 or (proved and bound == moves)),
+        optimal_proved=serves_all and (moves == 0 or (proved and bound == moves)),
         note=note,
         unconfirmed=unconfirmed(claims),
+        out_of_reach=tuple(sorted(out_of_reach)),
     )
 
 
@@ -89,6 +107,8 @@ def _check_bound(network: Network, claims: Claims, bound: int | None) -> tuple[b
         if claims.get("method") == "exact":
             raise CheckError(f"lower_bound is {bound}, but no witnesses come with it")
         return False, f"{bound} is NOT proved here: it comes with no witnesses"
+    if network.pieces > 1:
+        return False, f"{bound} is NOT proved here: the network is in pieces"
     if network.edges > _MOST_EDGES:
         return False, f"{bound} is NOT proved here: over {_MOST_EDGES:,} edges take too much memory"
     block_of = blocks_of(network.to_networkx(), network.base)
