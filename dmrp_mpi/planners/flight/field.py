@@ -1,0 +1,47 @@
+"""The discs that a tour must cross, and the making of tours over them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from dmrp_mpi.network.geometry import Points
+from dmrp_mpi.planners.dice import Dice
+from dmrp_mpi.planners.flight.repair import Repair
+from dmrp_mpi.planners.flight.tour import Tour
+from dmrp_mpi.planners.search.near import near_lists
+
+_NEAR_DISCS = 8
+_CELL = 0.6  # radii
+
+# A disc's index, and a point in the disc.
+Turn = tuple[int, float, float]
+
+
+class Field:
+    """Centre 0 is the base."""
+
+    def __init__(self, centres: Points, radius: float, dice: Dice) -> None:
+        self.centres, self.radius, self.dice = centres, radius, dice
+        self._listed = centres.tolist()
+        self._near = _near_discs(centres, radius)
+
+    def tour(self, routes: Iterable[Sequence[Turn]]) -> Repair:
+        """One that begins as these routes, and is then bent to the discs that they miss."""
+        tour = Tour(self._listed, self._near, self.radius)
+        for turns in routes:
+            tour.add_route(turns)
+        repair = Repair(tour, self.dice)
+        repair.complete()
+        return repair
+
+
+def _near_discs(centres: Points, radius: float) -> list[list[int]]:
+    """For each disc, some whose legs may cross it or cheaply be bent to it.
+
+    Where discs overlap much, the very nearest would all name one leg. So only one disc in each
+    cell of a grid is ever listed, and the others in the cell share its list.
+    """
+    cells = np.floor(centres / (radius * _CELL))
+    _, listed, cell = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+    lists = np.column_stack([listed, listed[near_lists(centres[listed], _NEAR_DISCS)]]).tolist()
+    return [lists[index] for index in cell.ravel().tolist()]

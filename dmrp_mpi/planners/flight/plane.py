@@ -1,0 +1,60 @@
+"""The network as discs on a plane, with the base at the origin and all else within 1 of it."""
+
+import math
+
+import numpy as np
+
+from dmrp_mpi.network.geometry import EARTH_RADIUS, Points, Space, metres_from
+from dmrp_mpi.network.network import Network
+from dmrp_mpi.planners.flight.tour import GRACE
+from dmrp_mpi.planners.stops import Stop, positions_of
+
+# Places on a map are rounded to this many metres, so that the last digit of a sine, which differs
+# between machines, does not send the search another way.
+_MAP_STEP = 2.0**-14
+
+
+class Plane:
+    """A map is projected about the base, true in length and bearing from there.
+
+    That shrinks no distance. So a sensor in range on the plane is in range on the Earth, and no
+    route is longer there. The radius is a little less than the range, to allow for rounding.
+    """
+
+    def __init__(self, network: Network) -> None:
+        assert network.range is not None
+        positions = positions_of(network)
+        self._base = positions[network.base]
+        self._geographic = network.geographic
+        self._west = 0 if positions[:, 0].max() > 180 else -180
+        if network.geographic:
+            points = np.round(metres_from(self._base, positions) / _MAP_STEP) * _MAP_STEP
+        else:
+            points = positions - self._base
+        self._exponent = math.frexp(np.abs(points).max())[1]
+        self.points: Points = np.ldexp(points, -self._exponent)
+        # How far a stop may move as it is written in the network's coordinates.
+        self.rounding = self.scaled(Space(positions, network.geographic).rounding)
+        doubt = self.rounding + self.scaled(_MAP_STEP * network.geographic)
+        self.radius = self.scaled(network.range) - doubt - 3 * GRACE
+
+    def scaled(self, length: float) -> float:
+        with np.errstate(over="ignore"):
+            return float(np.ldexp(length, -self._exponent))
+
+    def stops(self, points: Points) -> list[Stop]:
+        """In the network's coordinates."""
+        steps = np.ldexp(points, self._exponent)
+        places = self._on_the_earth(steps) if self._geographic else self._base + steps
+        return [(x, y) for x, y in places.tolist()]
+
+    def _on_the_earth(self, steps: Points) -> Points:
+        arc = np.hypot(*steps.T) / EARTH_RADIUS
+        east, north = steps.T * np.sinc(arc / np.pi) / EARTH_RADIUS
+        latitude = math.radians(self._base[1])
+        # Along the Earth's axis, and from the axis towards the base's meridian.
+        up = np.cos(arc) * math.sin(latitude) + north * math.cos(latitude)
+        out = np.cos(arc) * math.cos(latitude) - north * math.sin(latitude)
+        longitude = self._base[0] + np.degrees(np.arctan2(east, out))
+        longitude = (longitude - self._west) % 360 + self._west
+        return np.column_stack([longitude, np.degrees(np.arctan2(up, np.hypot(east, out)))])

@@ -1,0 +1,83 @@
+"""From a tour's turns to a mule's stops. Nobody is served in flight, so legs need stops too."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dmrp_mpi.network.geometry import Points
+from dmrp_mpi.network.proximity import kd_tree
+from dmrp_mpi.planners.flight.field import Field
+from dmrp_mpi.planners.flight.tour import GRACE, Tour
+
+
+class Passage(NamedTuple):
+    """A leg as it is flown: the disc of its first turn, its ends, and the discs that it crosses."""
+
+    disc: int
+    start: tuple[float, float]
+    end: tuple[float, float]
+    crossed: list[int]
+
+
+def passages(tour: Tour) -> list[list[Passage]]:
+    """Those of each route, which later changes to the tour leave as they are."""
+    routes = []
+    for base, turns in zip(tour.bases, tour.routes(), strict=True):
+        route, leg = [], base.first
+        for turn, end in zip([base, *turns], [*turns, base], strict=True):
+            crossed = [disc.index for disc in leg.discs]
+            ends = (turn.turn_x, turn.turn_y), (end.turn_x, end.turn_y)
+            route.append(Passage(turn.index, *ends, crossed))
+            leg = end.second if end.first is leg else end.first
+        routes.append(route)
+    return routes
+
+
+def stops_along(field: Field, routes: list[list[Passage]]) -> list[Points]:
+    """Each route's turns, and between them few stops for the sensors that no turn reaches."""
+    tree = kd_tree(field.centres)
+    served = np.zeros(len(field.centres), dtype=bool)
+
+    def serve(point: tuple[float, float]) -> None:
+        served[tree.query_ball_point(point, field.radius + 2 * GRACE)] = True
+
+    for route in routes:
+        for passage in route:
+            serve(passage.start)
+    stops = []
+    for route in routes:
+        points = []
+        for _, start, end, crossed in route:
+            points.append(start)
+            waiting = [field.centres[disc].tolist() for disc in crossed if not served[disc]]
+            for point in _fewest_stops(start, end, waiting, field.radius):
+                points.append(point)
+                serve(point)
+        stops.append(np.array(points)[1:])
+    return stops
+
+
+def _fewest_stops(
+    start: tuple[float, float], end: tuple[float, float], centres: list[list[float]], radius: float
+) -> list[tuple[float, float]]:
+    """On one leg. Each stop is put off for as long as it can be, and takes all then in range."""
+    (x, y), dx, dy = start, end[0] - start[0], end[1] - start[1]
+    length = math.sqrt(dx * dx + dy * dy)
+    if not length:
+        return []
+    dx, dy = dx / length, dy / length
+    chords = []
+    for centre_x, centre_y in centres:
+        along = (centre_x - x) * dx + (centre_y - y) * dy
+        aside = (centre_y - y) * dx - (centre_x - x) * dy
+        half = math.sqrt(max((radius - aside) * (radius + aside), 0))
+        chords.append((along + half, along - half))
+    shared: list[list[float]] = []  # the part of the leg that a group of discs has in common
+    for leaves, enters in sorted(chords):
+        if shared and enters <= shared[-1][1]:
+            shared[-1][0] = max(shared[-1][0], enters)
+        else:
+            shared.append([enters, leaves])
+    middles = (min(max((enters + leaves) / 2, 0), length) for enters, leaves in shared)
+    return [(x + along * dx, y + along * dy) for along in middles]
