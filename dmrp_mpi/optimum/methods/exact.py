@@ -29,17 +29,24 @@ _HOPEFUL = 0.8
 
 
 def improve(parts: list[Part], clock: Clock) -> None:
-    """Give the parts turns until all are solved or the clock stops them."""
+    """Search until all parts are solved or the clock stops it."""
+    for _ in turns(parts, clock):
+        pass
+
+
+def turns(parts: list[Part], clock: Clock) -> Iterator[int]:
+    """Give the parts turns until all are solved, and yield each turn's work."""
     by_size = sorted((part for part in parts if not part.solved), key=lambda part: len(part.graph))
     waiting = deque(_turns(part, clock) for part in by_size)
     while waiting:
-        turns = waiting.popleft()
-        if next(turns, False):
-            waiting.append(turns)
+        own = waiting.popleft()
+        if (work := next(own, None)) is not None:
+            waiting.append(own)
+            yield work
 
 
-def _turns(part: Part, clock: Clock) -> Iterator[bool]:
-    """Yields True after each turn that leaves the part unsolved."""
+def _turns(part: Part, clock: Clock) -> Iterator[int]:
+    """Yield the work of each turn that leaves the part unsolved."""
     spanning.raise_bound(part, clock)
     graph = reduced(part.graph, clock)
     witnessed, guided = _witnessed_steps(part, graph, clock), guided_steps(part, graph, clock)
@@ -49,10 +56,10 @@ def _turns(part: Part, clock: Clock) -> Iterator[bool]:
         if credit > 0 and (work := next(witnessed, 0)):
             credit -= work
         else:
-            credit += next(guided)
+            credit += (work := next(guided))
         if part.solved:
             return
-        yield True
+        yield work
 
 
 def _witnessed_steps(part: Part, graph: Reduced, clock: Clock) -> Iterator[int]:
