@@ -192,10 +192,11 @@ def test_a_bad_file_is_refused_with_the_cause(tmp_path, content, message):
 
 
 def test_the_verifier_imports_no_solver():
+    solving = "dmrp_mpi.optimum", "dmrp_mpi.planners", "dmrp_mpi.engine"
     imported = {
         node.module
         for path in Path(optimum.__file__).parent.glob("verifier/*.py")
         for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("dmrp_mpi.optimum")
+        if isinstance(node, ast.ImportFrom) and node.module.startswith(solving)
     }
     assert {module.split(".")[2] for module in imported} == {"verifier"}

@@ -140,10 +140,11 @@ def fields():
 def test_what_the_simulator_reports_is_valid_but_not_with_one_unserved_fewer(algorithm):
     plans = algorithm not in ("scout", "relay")
     cases = [{}, {"mules": 3}, {"tours": 2}, {"max_length": 130} if plans else {"ack": True}]
+    effort = {"effort": 0.01} if algorithm in ("tsp", "polling") else {}
     for network in fields():
         assert network.pieces > 1
         for options in cases:
-            run = simulate(network, algorithm=algorithm, seed=1, **options)
+            run = simulate(network, algorithm=algorithm, seed=1, param=effort, **options)
             result = json.loads(run.to_json())
             verdict = verify(network, result)
             assert (verdict.moves, verdict.out_of_reach) == (run.moves, run.unserved)
