@@ -94,6 +94,7 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="draw means with intervals: .png, .svg or .pdf")
     add("--plot-x", metavar="NAME", help="the option or parameter on the horizontal axis")
     add("--plot-y", nargs="+", metavar="MEASURE", help="such as moves, moves_diff or delivery")
+    add("--plot-lines", nargs="+", metavar="NAME", help="options to draw as lines, not as panels")
     add("--trace", metavar="FOLDER", help="record each new run's messages here, for `replay`")
 
 

@@ -10,12 +10,12 @@ from functools import cached_property
 from itertools import islice, product
 from typing import Any
 
-from dmrp_mpi.engine.algorithms import find_mule, sensor_class
+from dmrp_mpi.engine.algorithms import find_mule, is_planner, sensor_class
+from dmrp_mpi.engine.job import Job, job_without_mules
 from dmrp_mpi.errors import InputError
-from dmrp_mpi.planners.planner import Planner
+from dmrp_mpi.network.network import Network
 from dmrp_mpi.plugins.arguments import takes
 from dmrp_mpi.plugins.sending import Plugin
-from dmrp_mpi.plugins.state import class_of
 from dmrp_mpi.settings import OPTIONS, Settings, flag_of, name_of
 from dmrp_mpi.study.sweeps import SINGLE
 
@@ -41,10 +41,10 @@ class Case:
     def plugins(self) -> list[Plugin]:
         return [self.mule, self.sensor] if self.sensor else [self.mule]
 
-    def without_own_code(self, seed: int = 0) -> Settings:
-        """Settings with which a job can be made and checked, without making any user's object."""
-        built_in = "tsp" if self.mule.is_planner else "num"
-        return self.settings._replace(algorithm=built_in, sensor=None, parameters=(), seed=seed)
+    def job_on(self, network: Network, seed: int = 0) -> Job:
+        """Check the settings against a network, without planning or running any user's code."""
+        settings = self.settings._replace(sensor=None, parameters=(), seed=seed)
+        return job_without_mules(network, settings, None, None, None)
 
     @cached_property
     def key(self) -> str:
@@ -91,7 +91,9 @@ def cross(options: Mapping[str, Any]) -> list[Case]:
     crossed: tuple[list[Any], ...] = (mules, sensors, acks, *parameters.values(), *lists.values())
     if (count := math.prod(map(len, crossed))) > MOST_CASES:
         raise InputError(f"the lists cross into {count} cases; a sweep holds at most {MOST_CASES}")
-    has_planner = any(mule.is_planner for mule in mules)
+    for name in FOR_PLANNERS:
+        if any(lists.get(name, ())) and not any(mule.is_planner for mule in mules):
+            raise InputError(f"{flag_of(name)} is for a planned route, and no algorithm plans one")
     crossings = [
         (mule, sensor, point | {"algorithm": mule.name, "sensor": sensor and sensor.name})
         for point, mule, sensor in product(combinations(lists), mules, sensors)
@@ -102,7 +104,7 @@ def cross(options: Mapping[str, Any]) -> list[Case]:
     cases: dict[str, Case] = {}
     for mule, sensor, given in crossings:
         for name in [name for name in OPTIONS if name in given]:
-            is_for_others = name in FOR_PLANNERS and has_planner and not mule.is_planner
+            is_for_others = name in FOR_PLANNERS and not mule.is_planner
             if is_for_others or (name in usable and not _has_its_needs(name, given)):
                 del given[name]
         taken = {
@@ -133,7 +135,7 @@ def baselines(cases: Sequence[Case], versus: Any) -> dict[Case, Case]:
 
     def shared_settings(case: Case) -> Settings:
         own = [each for each, option in OPTIONS.items() if option.needs == role]
-        own += [each for each in FOR_PLANNERS if each in OPTIONS]
+        own += FOR_PLANNERS
         blank: dict[str, Any] = {role: None, "parameters": (), **dict.fromkeys(own)}
         return case.settings._replace(**blank)
 
@@ -183,7 +185,7 @@ def _values(name: str, given: Any) -> list[Any]:
 
 def _mule(given: Any) -> Plugin:
     found = find_mule(given)
-    return Plugin.of(given, found, is_planner=issubclass(class_of(found), Planner))
+    return Plugin.of(given, found, is_planner=is_planner(found))
 
 
 def _check_names(plugins: Sequence[Plugin]) -> None:
@@ -215,8 +217,9 @@ def _is_taken_by(parameter: str, *plugins: Plugin | None) -> bool:
 
 def _has_its_needs(name: str, given: Mapping[str, Any]) -> bool:
     """False for `battery`, say, in a case with no `energy`."""
-    needs = (OPTIONS[name].needs or "").split()
-    return all(getattr(Settings(**given), needed) for needed in needs)
+    values: dict[str, Any] = {k: None if v == "none" else v for k, v in given.items()}
+    settings = Settings(**values)
+    return all(getattr(settings, needed) for needed in OPTIONS[name].needs.split())
 
 
 def combinations(lists: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:

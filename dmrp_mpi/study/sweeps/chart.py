@@ -19,9 +19,9 @@ from dmrp_mpi.files import PathLike
 from dmrp_mpi.study.pictures.saving import save_figure
 from dmrp_mpi.study.pictures.style import GREY, Picture, mule_colour, own_style, printable
 from dmrp_mpi.study.sweeps.cases import listed
-from dmrp_mpi.study.sweeps.chart_layout import Layout, Row, lay_out, short_name
+from dmrp_mpi.study.sweeps.chart_layout import Layout, Row, lay_out, short_name, tick_of
 from dmrp_mpi.study.sweeps.columns import measured_in, shown
-from dmrp_mpi.study.sweeps.measures import LENGTH, MEASURES, RATIOS, Measure
+from dmrp_mpi.study.sweeps.measures import LENGTH, LIFETIMES, MEASURES, RATIOS, Measure
 
 _log = logging.getLogger(__name__)
 _SUFFIXES = (".png", ".svg", ".pdf")
@@ -39,11 +39,19 @@ _VARIABLES = {
     "max_length": Measure("longest tour allowed", LENGTH),
     "battery": Measure("battery", "J"),
     "speed": Measure("speed", f"{LENGTH}/s"),
+    "period": Measure("time between tours", "s"),
+    "interval": Measure("time between readings", "s"),
+    "buffer": Measure("buffer", "readings"),
+    "reading_bytes": Measure("size of a reading", "bytes"),
+    "idle": Measure("idle power", "W"),
+    "jitter": Measure("jitter", "ms"),
     "ack": Measure("ACKs"),
 }
 
 
-def check_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: Any) -> None:
+def check_chart(
+    rows: Sequence[Row], path: PathLike | None, x: str | None, y: Any, lines: Any
+) -> None:
     """This can be called before the runs, as it needs only the rows' labels."""
     if path is not None and Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"cannot draw a sweep as {path}: the name must end in .png, .svg or .pdf")
@@ -53,7 +61,7 @@ def check_chart(rows: Sequence[Row], path: PathLike | None, x: str | None, y: An
                 f"cannot draw {measure!r}: the measures are {', '.join((*MEASURES, *RATIOS))}, "
                 "and with --versus their differences, such as moves_diff"
             )
-    layout = lay_out(rows, x)
+    layout = lay_out(rows, x, lines)
     if len(layout.panels) > _MOST_PANELS or len(layout.lines) > _MOST_LINES:
         raise InputError(
             f"the figure would have {len(layout.panels)} panels and {len(layout.lines)} lines, "
@@ -66,11 +74,12 @@ def draw_chart(
     path: PathLike | None,
     x: str | None,
     y: Any,
-    main_measures: Sequence[str],
+    lines: Any,
+    headline: Sequence[str],
     is_in_metres: bool,
 ) -> Picture:
-    check_chart([row for row in rows if not row.get("outdated")] or rows, path, x, y)
-    layout, measures = lay_out(rows, x), _measures(rows, y, main_measures)
+    check_chart([row for row in rows if not row.get("outdated")] or rows, path, x, y, lines)
+    layout, measures = lay_out(rows, x, lines), _measures(rows, y, headline)
     length = "m" if is_in_metres else "the file's units"
     facets = len(layout.panels)
     count = facets * len(measures)
@@ -97,9 +106,10 @@ def draw_chart(
             if layout.x not in (None, "instance", "algorithm"):
                 axes.set_xlabel(_title(layout.x, _VARIABLES, length))
         for axes, (_, measure) in zip(figure.axes, cells, strict=True):
-            if measure == "delivery":
+            if measure in ("delivery", "delivered_share"):
                 _end_at_one(axes)
-        _add_legend(figure, layout, rows)
+        _add_note(figure, rows, measures)
+        _add_legend(figure, layout)
         if path is not None:
             save_figure(figure, path, dpi=_DPI)
     return figure
@@ -107,6 +117,7 @@ def draw_chart(
 
 def _measures(rows: Sequence[Row], asked: Any, main: Sequence[str]) -> list[str]:
     taken = measured_in(rows)
+    taken += [name for name in _DRAWABLE if any(row.get(f"{name}_censored") for row in rows)]
     wanted = [] if asked is None else list(dict.fromkeys(listed("plot_y", asked)))
     for name in wanted:
         if name not in taken:
@@ -115,8 +126,12 @@ def _measures(rows: Sequence[Row], asked: Any, main: Sequence[str]) -> list[str]
     dull = {"messages", "ratio_to_bound", *(["moves"] if "distance" in main else [])}
     if "lost" not in taken and not any(row["runs_with_unserved"] for row in rows):
         dull.add("delivery")
-    usual = [name for name in main if name not in dull]
-    return [name for name in wanted if name in taken] or usual + ["messages"] * (len(usual) < 2)
+    if main[0] in LIFETIMES:
+        dull.add("delivered_share")
+    usual = [name for name in main if name in taken and name not in dull]
+    if len(usual) < 2:
+        usual.append("messages" if "messages" in main else "delivered")
+    return [name for name in wanted if name in taken] or usual
 
 
 def _draw_panel(axes: Axes, layout: Layout, lines: Mapping[str, list[Row]], measure: str) -> None:
@@ -136,12 +151,31 @@ def _draw_panel(axes: Axes, layout: Layout, lines: Mapping[str, list[Row]], meas
             bars = axes.errorbar(places, means, halves, capsize=2, elinewidth=0.9, **style)
             if layout.is_numeric:
                 _set_aside(axes, bars, number, len(layout.lines))
+        _mark_censored(axes, layout, rows, measure, number)
     axes.margins(x=0.08)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="0.92")
     axes.set_axisbelow(True)
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 6))
     _set_ticks(axes, layout)
+
+
+def _mark_censored(axes: Axes, layout: Layout, rows: list[Row], measure: str, line: int) -> None:
+    """Write how many runs a point leaves out: beside it, or at the top if it has none left."""
+    for row in rows:
+        if censored := row.get(f"{measure}_censored"):
+            place, mean = _place(layout, row, line), row[f"{measure}_mean"]
+            across = ("axes fraction", 0.02) if place is None else ("data", place)
+            up = ("axes fraction", 1 - 0.07 * (line + 1)) if mean is None else ("data", mean)
+            axes.annotate(
+                f"↑{censored}/{row['runs']}",
+                (across[1], up[1]),
+                (4, 3),
+                xycoords=(across[0], up[0]),
+                textcoords="offset points",
+                color=mule_colour(line),
+                fontsize="small",
+            )
 
 
 def _end_at_one(axes: Axes) -> None:
@@ -166,7 +200,7 @@ def _place(layout: Layout, row: Row, line: int) -> float | None:
         place: float | None = row[layout.x]
         return place
     aside = (line - (len(layout.lines) - 1) / 2) * min(0.15, 0.7 / len(layout.lines))
-    return layout.ticks.index(shown(row[layout.x])) + aside
+    return layout.ticks.index(tick_of(row[layout.x])) + aside
 
 
 def _set_ticks(axes: Axes, layout: Layout) -> None:
@@ -201,16 +235,21 @@ def _style(layout: Layout, line: int) -> dict[str, Any]:
     }
 
 
-def _add_legend(figure: Picture, layout: Layout, rows: Sequence[Row]) -> None:
+def _add_note(figure: Picture, rows: Sequence[Row], measures: Sequence[str]) -> None:
     units = {_unit(row) for row in rows}
     note = f"Means with 95% intervals over {' or '.join(sorted(units))}"
+    if any(row.get(f"{measure}_censored") for row in rows for measure in measures):
+        note += "\n↑ runs that ended before this death, and are left out of the mean"
     figure.supxlabel(note, fontsize="small", color=GREY)
+
+
+def _add_legend(figure: Picture, layout: Layout) -> None:
     if layout.x is None or layout.lines == [""]:
         return
     handles = [Line2D([], [], **_style(layout, line)) for line in range(len(layout.lines))]
-    first_rows = {label: each[0] for p in layout.panels.values() for label, each in p.items()}
     for handle, label in zip(handles, layout.lines, strict=True):
-        if _place(layout, first_rows[label], 0) is None:
+        rows = [row for panel in layout.panels.values() for row in panel.get(label, ())]
+        if all(_place(layout, row, 0) is None for row in rows):
             handle.set(marker="", linestyle="--")
     labels = [printable(label, 70) for label in layout.lines]
     fitting = int(figure.get_figwidth() / (0.6 + 0.07 * max(map(len, labels))))

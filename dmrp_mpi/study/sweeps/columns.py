@@ -4,38 +4,31 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dmrp_mpi.network.vocabulary import READING_OPTIONS
-from dmrp_mpi.settings import OPTIONS
-from dmrp_mpi.study.sweeps.measures import MEASURES, RATIOS
-
 Rows = Sequence[Mapping[str, Any]]
 
 # The columns that describe a kind of field.
 KIND = ("degree", "nodes", "side", "range", "base_at", "layout")
 
-_TAKEN = re.compile(
-    "|".join(
-        [
-            *("instance", "ranks", "fields?", "runs(_.*)?", "source_hash", "outdated", "version"),
-            *("versus", "param_.*", "optim(um|a)_.*", "nodes", "degree", "layout"),
-            *OPTIONS,
-            *READING_OPTIONS,
-            *(f"{name}(_diff)?(_mean|_sd|_ci95)?" for name in (*MEASURES, "unserved", *RATIOS)),
-        ]
-    )
+# A parameter with one of these names always gets the prefix. With a name that came after format 2,
+# it gets it only beside such a column, so that a study's columns keep their names.
+_ALWAYS_TAKEN = re.compile(
+    "instance|ranks|fields?|runs(_.*)?|source_hash|outdated|version|versus|param_.*|optim(um|a)_.*"
+    "|nodes|degree|layout|range|base|columns|geographic|decimal|encoding|format|sheet|links|min_pdr"
+    "|skip_unplaced|skip_unreachable|three_d|algorithm|ack|seed|max_moves|per_sensor|parameters"
+    "|mules|sensor|max_sends|loss|edge_loss|retries|dead|dead_share|energy|battery|broadcast|speed"
+    "|(moves|messages|distance|payload_bytes|stale_replies|decision_seconds|rounds|delivery|lost"
+    "|energy_(total|max|tours)|tour_seconds|wait_(mean|max)|airtime|unserved|ratio_to_(route|bound))"
+    "(_diff)?(_mean|_sd|_ci95)?"
 )
 
 
-def column_of(parameter: str, row: Mapping[str, Any]) -> str:
-    """Its own name, unless one of our columns has that."""
-    return f"param_{parameter}" if parameter in row or _TAKEN.fullmatch(parameter) else parameter
-
-
-def option_columns(rows: Rows) -> tuple[list[str], list[str]]:
-    """The columns of the parameters, and those of the settings."""
+def option_columns(rows: Rows) -> tuple[dict[str, str], list[str]]:
+    """Each parameter's column, and the columns of the settings."""
+    settings = [*dict.fromkeys(name for row in rows for name in row.get("settings") or ())]
     parameters = dict.fromkeys(name for row in rows for name in row.get("parameters") or ())
-    settings = dict.fromkeys(name for row in rows for name in row.get("settings") or ())
-    return [column_of(name, rows[0]) for name in parameters], [*settings]
+    taken = {*settings, *rows[0]} if rows else set()
+    is_taken = {name: name in taken or _ALWAYS_TAKEN.fullmatch(name) for name in parameters}
+    return {name: f"param_{name}" if is_taken[name] else name for name in parameters}, settings
 
 
 def flattened(rows: Rows) -> list[dict[str, Any]]:
@@ -46,10 +39,9 @@ def flattened(rows: Rows) -> list[dict[str, Any]]:
         cells: dict[str, Any] = {}
         for name, value in row.items():
             if name == "parameters":
-                cells |= dict.fromkeys(parameters)
-                cells |= {column_of(k, rows[0]): v for k, v in value.items()}
+                cells |= {column: value.get(each) for each, column in parameters.items()}
             elif name == "settings":
-                cells |= dict.fromkeys(settings) | {k: _cell(v) for k, v in value.items()}
+                cells |= {each: _cell(value.get(each)) for each in settings}
             else:
                 cells[name] = value
         flat.append(cells)

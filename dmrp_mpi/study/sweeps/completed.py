@@ -6,10 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from dmrp_mpi.engine.job import make_job
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.plugins.faults import captured_warnings
 from dmrp_mpi.results import RunResult, SolveResult, fits
+from dmrp_mpi.study.caveats import caveats_of
 from dmrp_mpi.study.sweeps.cases import Case, key_of
 from dmrp_mpi.study.sweeps.measures import Measured, measure
 from dmrp_mpi.study.sweeps.networks import NetworkKey, NetworkRef, Signature
@@ -35,6 +35,7 @@ class StoredRun(NamedTuple):
     # False if it lacks the per-sensor lists, and they are wanted.
     is_full: bool
     line: bytes | None
+    caveats: Mapping[str, str]
 
 
 class Completed:
@@ -70,7 +71,9 @@ class Completed:
             if result.seed in self.plan.seeds:
                 self._check_ids(ref, case, result, file)
                 is_full = result.sent is not None or not case.settings.per_sensor
-                run = StoredRun(measure(result), version, is_full, self._kept(line))
+                run = StoredRun(
+                    measure(result), version, is_full, self._kept(line), caveats_of(result)
+                )
                 found.append((ref, case, result.seed, run))
         assumed = 0
         for ref, case, seed, run in found:
@@ -104,7 +107,8 @@ class Completed:
             file.append(finished.line)
         if isinstance(task, Run):
             version, line = version_of(ref, task.case), self._kept(finished.line)
-            self.runs[ref, task.case][task.seed] = StoredRun(finished.measured, version, True, line)
+            run = StoredRun(finished.measured, version, True, line, finished.caveats)
+            self.runs[ref, task.case][task.seed] = run
         elif finished.measured:
             self._add_optimum(ref, finished.measured)
 
@@ -182,7 +186,7 @@ class Completed:
         if (network := self.plan.networks.get(ref)) is None:
             return
         if case.settings.dead:
-            dead = make_job(network, case.without_own_code(result.seed)).dead
+            dead = case.job_on(network, result.seed).dead
             if dead != set(result.dead or ()):
                 raise _another_network(file, ref, "the ids in --dead stood for other nodes")
         ids = network.ids

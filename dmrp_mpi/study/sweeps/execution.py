@@ -2,33 +2,32 @@
 
 import logging
 import os
-import sys
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import closing
-from statistics import fmean
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.files import PathLike, check_outputs, is_stream
 from dmrp_mpi.plugins.forking import can_fork
 from dmrp_mpi.study.sweeps.cases import listed
 from dmrp_mpi.study.sweeps.completed import Completed
+from dmrp_mpi.study.sweeps.measures import headline
+from dmrp_mpi.study.sweeps.notices import (
+    report_failure,
+    warn_of_caveats,
+    warn_of_fields,
+    warn_of_outdated,
+    with_progress,
+)
 from dmrp_mpi.study.sweeps.plan import Plan
 from dmrp_mpi.study.sweeps.result import SweepResult
 from dmrp_mpi.study.sweeps.runners import Runner
 from dmrp_mpi.study.sweeps.runs_file import RunsFile, open_runs_file, optima_beside
-from dmrp_mpi.study.sweeps.summary import is_one_network, row_labels, summarise
+from dmrp_mpi.study.sweeps.summary import row_labels, summarise
 from dmrp_mpi.study.sweeps.tasks import Failure, Run, Solve, Task
 
-T = TypeVar("T")
-
 _log = logging.getLogger(__name__)
-_FAILURES_SHOWN = 10
 _WARNINGS_SHOWN = 10
-_SECONDS_BETWEEN_LINES = 10.0
-# A kind's mean degree earns a warning if it misses the one asked for by more than this share.
-_NEAR_DEGREE = 0.1
 
 
 class Outputs(NamedTuple):
@@ -38,6 +37,7 @@ class Outputs(NamedTuple):
     plot: PathLike | None = None
     plot_x: str | None = None
     plot_y: Any = None
+    plot_lines: Any = None
 
     def check(self, plan: Plan) -> None:
         optima = None if plan.time_limit is None else optima_beside(self.out)
@@ -47,15 +47,15 @@ class Outputs(NamedTuple):
             from dmrp_mpi.study.sweeps.chart import check_chart
 
             rows = [row for *_, row in row_labels(plan, 1)]
-            check_chart(rows, self.plot, self.plot_x, self.plot_y)
-        elif self.plot_x is not None or self.plot_y is not None:
-            raise InputError("--plot-x and --plot-y have no effect without --plot")
+            check_chart(rows, self.plot, self.plot_x, self.plot_y, self.plot_lines)
+        elif any(each is not None for each in (self.plot_x, self.plot_y, self.plot_lines)):
+            raise InputError("--plot-x, --plot-y and --plot-lines have no effect without --plot")
 
     def save(self, result: SweepResult) -> None:
         if self.csv is not None:
             result.to_csv(self.csv)
         if self.plot is not None:
-            result.plot(self.plot, x=self.plot_x, y=self.plot_y)
+            result.plot(self.plot, x=self.plot_x, y=self.plot_y, lines=self.plot_lines)
 
 
 def run_sweep(
@@ -70,7 +70,8 @@ def run_sweep(
     if len(failures) == plan.total and not completed.runs:
         raise StrategyError(f"every run failed, the first with: {failures[0].error}")
     if not dry:
-        _warn_of_fields(completed)
+        warn_of_fields(completed)
+        warn_of_caveats(completed)
     rows = [] if dry else summarise(completed)
     # Every run has a delivery, but it gets columns only where an option bears on it.
     asked = [] if outputs.plot_y is None else listed("plot_y", outputs.plot_y)
@@ -84,7 +85,7 @@ def run_sweep(
         stored=stored,
         _full_summary=rows,
         _lines=[*completed.lines()],
-        _has_planner=any(case.mule.is_planner for case in plan.cases),
+        _headline=headline(plan.cases),
         _is_in_metres=all(network.geographic for network in plan.networks.values()),
     )
 
@@ -101,7 +102,7 @@ def run_missing(
         with open_runs_file(optima, writes=not dry) as optima_file:
             if optima_file:
                 completed.read_optima(optima_file)
-            _warn_of_outdated(completed, out, redo)
+            warn_of_outdated(completed, out, redo)
             stored = total - sum(1 for _ in completed.runs_left(redo=redo))
             if dry:
                 return stored
@@ -134,42 +135,17 @@ def _carry_out(
         return
     warned: set[str] = set()
     with closing(runner.execute(completed.plan, tasks, total - done)) as outcomes:
-        for task, outcome in _with_progress(outcomes, done, total, unit):
+        for task, outcome in with_progress(outcomes, done, total, unit):
             if isinstance(outcome, Failure):
                 assert isinstance(task, Run)
                 completed.failures.append((task, outcome))
-                _report(outcome, len(completed.failures))
+                report_failure(outcome, len(completed.failures))
                 continue
             completed.add(task, outcome, file)
             for text in outcome.warnings if unit == "run" else ():
                 if text not in warned and len(warned) < _WARNINGS_SHOWN:
                     warned.add(text)
                     _log.warning("%s", text)
-
-
-def _report(failure: Failure, count: int) -> None:
-    if count <= _FAILURES_SHOWN:
-        message = "a run on %s failed: %s\n  To repeat it: %s"
-        _log.warning(message, failure.instance, failure.error, failure.command)
-    elif count == _FAILURES_SHOWN + 1:
-        _log.warning("more runs have failed; the summary counts them all")
-
-
-def _with_progress(outcomes: Iterable[T], done: int, total: int, unit: str) -> Iterator[T]:
-    """Show a bar on a terminal or in a notebook, and plain lines elsewhere."""
-    if sys.stderr.isatty() or "ipykernel" in sys.modules:
-        from tqdm import tqdm
-
-        tqdm.monitor_interval = 0  # It must start no thread, as workers are forked from here.
-        yield from tqdm(outcomes, initial=done, total=total, unit=unit)
-        return
-    began = next_line = time.monotonic()
-    for count, outcome in enumerate(outcomes, start=done + 1):
-        yield outcome
-        now = time.monotonic()
-        if now >= next_line or count == total:
-            _log.info("%d of %d %ss done after %.0f s", count, total, unit, now - began)
-            next_line = now + _SECONDS_BETWEEN_LINES
 
 
 def _check_timeout(plan: Plan, runner: Runner) -> None:
@@ -186,35 +162,3 @@ def _made_folder(path: PathLike | None) -> str | None:
     except OSError as error:
         raise InputError(f"cannot make the folder {path}: {error.strerror or error}") from error
     return os.fspath(path)
-
-
-def _warn_of_outdated(completed: Completed, out: PathLike | None, redo: bool) -> None:
-    for (name, has_hash), count in completed.outdated().items():
-        runs = f"{count} of these runs in {out}"
-        if redo:
-            _log.info("%s are of an earlier version of %s, and are redone", runs, name)
-            continue
-        doubt = (
-            f"{name} has changed since {runs} were made. They are kept, and the summary holds "
-            "the versions apart"
-            if has_hash
-            else f"{runs} hold no hash of {name}, so a change to it since then would not show"
-        )
-        _log.warning("warning: %s; --redo-outdated (redo_outdated=True) runs them again", doubt)
-
-
-def _warn_of_fields(completed: Completed) -> None:
-    for group in completed.plan.groups:
-        field, name = group.refs[0].field, group.name
-        made = [completed.signatures[ref] for ref in group.refs if ref in completed.signatures]
-        if field is None or not made:
-            continue
-        degree = fmean(2 * each.edges / each.nodes for each in made)
-        if field.degree and abs(degree - field.degree) > _NEAR_DEGREE * field.degree:
-            _log.warning("the fields of %s have a mean degree of %.3g", name, degree)
-        if is_one_network(completed, group):
-            _log.warning("the fields of %s are all alike: its intervals are over seeds", name)
-        unsolved = sum(ref not in completed.optima for ref in group.refs)
-        if completed.plan.time_limit is not None and unsolved:
-            message = "%d of the %d fields of %s are in pieces, and its ratios leave them out"
-            _log.warning(message, unsolved, len(group.refs), name)

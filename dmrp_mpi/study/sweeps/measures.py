@@ -4,10 +4,11 @@ One row of `MEASURES` makes a field of the result into the summary's columns, a 
 `--versus`, a column of `to_pandas`, and an axis for `--plot-y`.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Container, Sequence
 from typing import Any, NamedTuple
 
 from dmrp_mpi.results import RunResult
+from dmrp_mpi.study.sweeps.cases import Case
 
 # A run's measures by name, without those that it lacks. Routes stay on disk, as they can be long.
 Measured = dict[str, float]
@@ -22,13 +23,18 @@ class Measure(NamedTuple):
     unit: str | None = None
     # The result's field, or `field.key`, or a function. By default, the field of the same name.
     source: str | Callable[[RunResult], float | None] | None = None
-    # Its head in the closing table. One with a head is also drawn unless others are asked for.
+    # With a head, it is in the table and the figure of every sweep that is not of campaigns.
     head: str | None = None
 
 
 def _delivery(result: RunResult) -> float:
     living = result.nodes - 1 - len(result.dead or ())
     return 1 - len(result.unserved) / living if living > 0 else 1.0
+
+
+def _delivered_share(result: RunResult) -> float | None:
+    campaign = result.campaign
+    return campaign["delivered"] / campaign["made"] if campaign and campaign["made"] else None
 
 
 MEASURES = {
@@ -50,9 +56,35 @@ MEASURES = {
     "airtime": Measure("airtime", "s", "tour.airtime"),
     "mules_used": Measure("mules used", None, "mules", head="mules used"),
     "pieces": Measure("pieces of the network"),
+    "channel_seconds": Measure("time until the last frame", "s", "channel.seconds"),
+    "frames": Measure("frames sent", None, "channel.frames"),
+    "collided": Measure("frames collided", None, "channel.collided", head="collided"),
+    "dropped": Measure("frames dropped", None, "channel.dropped"),
+    # The measures above are of a campaign's first tour, and those below of the whole campaign.
+    "first_death": Measure("time to the first death", "tours", "campaign.first_death"),
+    "half_dead": Measure("time until half are dead", "tours", "campaign.half_dead"),
+    "all_dead": Measure("time until all are dead", "tours", "campaign.all_dead"),
+    "delivered_share": Measure("share of readings delivered", None, _delivered_share),
+    "latency_mean": Measure("mean latency", "s", "campaign.latency_mean"),
+    "latency_max": Measure("longest latency", "s", "campaign.latency_max"),
+    "age_mean": Measure("mean age of information", "s", "campaign.age_mean"),
+    "age_max": Measure("peak age of information", "s", "campaign.age_max"),
+    "tours": Measure("tours made", None, "campaign.tours"),
+    "seconds": Measure("length of the campaign", "s", "campaign.seconds"),
+    "made": Measure("readings made", None, "campaign.made"),
+    "delivered": Measure("readings delivered", None, "campaign.delivered"),
+    "overflowed": Measure("readings that overflowed", None, "campaign.overflowed"),
+    "held": Measure("readings held at the end", None, "campaign.held"),
+    "alive": Measure("sensors alive at the end", None, "campaign.alive"),
+    "campaign_lost": Measure("readings lost with their sensors", None, "campaign.lost"),
+    "campaign_distance": Measure("length of all tours", LENGTH, "campaign.distance"),
+    "campaign_messages": Measure("messages of all tours", None, "campaign.messages"),
+    "campaign_energy": Measure("energy of all tours", "J", "campaign.energy"),
 }
 # Every summary has columns for these, even where they are null.
 ALWAYS = ("moves", "messages", "distance", "payload_bytes", "stale_replies", "decision_seconds")
+# A campaign with batteries may end before any of these deaths. Such a run is called censored.
+LIFETIMES = ("first_death", "half_dead", "all_dead")
 # These compare a run's moves with the solver's, and so are not read from its result.
 RATIOS = {
     "ratio_to_route": Measure("moves / solver's route", head="/ best route"),
@@ -60,27 +92,38 @@ RATIOS = {
 }
 
 
+def _reader(source: str | Callable[[RunResult], float | None]) -> Callable[[RunResult], Any]:
+    if callable(source):
+        return source
+    field, _, key = source.partition(".")
+    return lambda result: value.get(key) if (value := vars(result).get(field)) and key else value
+
+
+_READERS = {name: _reader(each.source or name) for name, each in MEASURES.items()}
+
+
 def measure(result: RunResult) -> Measured:
-    measured: Measured = {"unserved": len(result.unserved)}
-    for name, (_, _, source, _) in MEASURES.items():
-        value: Any
-        if callable(source):
-            value = source(result)
-        else:
-            field, _, key = (source or name).partition(".")
-            value = getattr(result, field, None)
-            value = value.get(key) if key and value is not None else value
-        if value is not None:
-            measured[name] = value
-    return measured
+    found = {name: value for name, read in _READERS.items() if (value := read(result)) is not None}
+    return found | {"unserved": len(result.unserved)}
 
 
-def main_measures(taken: Collection[str], *, has_planner: bool) -> dict[str, str]:
-    """Those of `taken` that the table and the figure show, in order, with their heads.
+def has_batteries(run: Container[str]) -> bool:
+    return "campaign_energy" in run
 
-    A planner's move is a flight of any length, so beside one only distances can be compared.
+
+def headline(cases: Sequence[Case]) -> dict[str, str]:
+    """The measures that the table and the figure show if they were taken, with their heads.
+
+    The first is the one whose difference they show. A planner's move is a flight of any length, so
+    beside a planner only distances can be compared.
     """
-    first = "distance" if has_planner else "moves"
-    heads = {first: first, f"{first}_diff": "difference"}
-    heads |= {name: each.head for name, each in (RATIOS | MEASURES).items() if each.head}
-    return {name: head for name, head in heads.items() if name in taken}
+    first = "distance" if any(case.mule.is_planner for case in cases) else "moves"
+    heads = {first: first} | {k: v.head for k, v in (RATIOS | MEASURES).items() if v.head}
+    if all(case.settings.is_campaign for case in cases):
+        endings = dict.fromkeys(case.settings.until for case in cases if case.settings.until)
+        heads = {name.replace("-", "_"): name.replace("-", " ") for name in endings}
+        heads["delivered_share"] = "delivered"
+        if any(case.settings.speed or case.settings.period for case in cases):
+            heads |= {"latency_mean": "mean latency", "age_mean": "mean age"}
+    first = next(iter(heads))
+    return {first: heads[first], f"{first}_diff": "difference"} | heads

@@ -9,7 +9,6 @@ from numbers import Real
 from typing import Any
 
 from dmrp_mpi import values
-from dmrp_mpi.engine.job import make_job
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network.network import Network, require_connected
 from dmrp_mpi.network.vocabulary import READING_OPTIONS
@@ -99,8 +98,8 @@ def make_plan(
     for network in networks.values() if optimum else ():
         require_connected(network, "--optimum")
     _check_settings(cases, [*networks.values()])
-    if generated and any(case.settings.dead for case in cases):
-        # An id that the smallest field has is in all the others too.
+    if generated and any(case.settings.dead or case.settings.is_campaign for case in cases):
+        # The smallest field stands for all: an id that it has is in the others too.
         smallest = min(generated, key=lambda group: group.columns["nodes"]).refs[0]
         assert smallest.field is not None
         with captured_warnings():
@@ -181,8 +180,9 @@ def _time_limit(optimum: bool, seconds: Any) -> float | None:
 
 def _check_settings(cases: Sequence[Case], networks: Sequence[Network]) -> None:
     """Refuse now a setting that some network cannot take, and not when its turn comes."""
-    for network, settings in product(networks, {case.without_own_code(): 0 for case in cases}):
-        make_job(network, settings)
+    distinct = {case.settings._replace(parameters=()): case for case in cases}
+    for network, case in product(networks, distinct.values()):
+        case.job_on(network)
 
 
 def _distinct(groups: Sequence[NetworkGroup]) -> list[NetworkGroup]:

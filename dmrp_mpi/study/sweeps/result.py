@@ -1,7 +1,7 @@
 """What `sweep` returns."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
@@ -11,8 +11,15 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import PathLike, marked, write_text
 from dmrp_mpi.results import RunResult
 from dmrp_mpi.study.spreadsheet import as_csv
-from dmrp_mpi.study.sweeps.columns import flattened, measured_in
-from dmrp_mpi.study.sweeps.measures import ALWAYS, MEASURES, RATIOS, main_measures, measure
+from dmrp_mpi.study.sweeps.columns import flattened
+from dmrp_mpi.study.sweeps.measures import (
+    ALWAYS,
+    LIFETIMES,
+    MEASURES,
+    RATIOS,
+    has_batteries,
+    measure,
+)
 from dmrp_mpi.study.sweeps.summary import ratios
 from dmrp_mpi.study.sweeps.table import as_cells, as_text, format_of
 from dmrp_mpi.study.sweeps.tasks import Failure, Optimum
@@ -22,7 +29,7 @@ if TYPE_CHECKING:
 
 _OUR_CSV = marked(
     rb'\A(\xef\xbb\xbf)?"instance","algorithm","ack","ranks",[^\n]*"runs_with_unserved",'
-    rb'"moves_mean",[^\n]*(_ci95|optima_proved)"\n'
+    rb'"moves_mean",[^\n]*(_ci95|_censored|optima_proved)"\n'
 )
 _ROWS_IN_A_NOTEBOOK = 200
 
@@ -42,7 +49,7 @@ class SweepResult:
     _full_summary: list[dict[str, Any]]
     # Each run's line, and its network's optimum.
     _lines: Sequence[tuple[bytes, Optimum | None]]
-    _has_planner: bool
+    _headline: Mapping[str, str]
     _is_in_metres: bool
 
     @cached_property
@@ -59,9 +66,9 @@ class SweepResult:
         if summary:
             return pandas.DataFrame(flattened(self.summary))
         rows = [_row_of(run, *stored) for run, stored in zip(self.runs, self._lines, strict=True)]
-        frame = pandas.DataFrame(flattened(rows))
-        unused = [name for name in frame if name not in ALWAYS and frame[name].isna().all()]
-        return frame.drop(columns=unused)
+        used = {name for row in rows for name, value in row.items() if value is not None}
+        used.update(ALWAYS, LIFETIMES if has_batteries(used) else ())
+        return pandas.DataFrame(flattened([{k: r[k] for k in r if k in used} for r in rows]))
 
     def to_json(self) -> str:
         """One line of JSON: what `--json` prints."""
@@ -70,7 +77,8 @@ class SweepResult:
 
     def to_csv(self, path: PathLike) -> None:
         """Write the summary, with a column for each parameter and setting."""
-        rows = flattened(self._rows())
+        self._check_not_dry()
+        rows = flattened(self.summary)
         write_text(path, as_csv([[*rows[0]], *([*row.values()] for row in rows)]), _OUR_CSV)
 
     def plot(
@@ -79,16 +87,18 @@ class SweepResult:
         *,
         x: str | None = None,
         y: str | Sequence[str] | None = None,
+        lines: str | Sequence[str] | None = None,
     ) -> "Figure":
         """Draw means with intervals against what was varied, and save them if given a path."""
         from dmrp_mpi.study.sweeps.chart import draw_chart
 
-        usual = main_measures(measured_in(self._rows()), has_planner=self._has_planner)
-        return draw_chart(self._full_summary, path, x, y, [*usual], self._is_in_metres)
+        self._check_not_dry()
+        rows, headline = self._full_summary, [*self._headline]
+        return draw_chart(rows, path, x, y, lines, headline, self._is_in_metres)
 
     def __str__(self) -> str:
         if self.summary:
-            return as_text(self.summary, has_planner=self._has_planner)
+            return as_text(self.summary, self._headline)
         return f"{self.planned} runs: {self.stored} stored, {self.planned - self.stored} to do"
 
     def __repr__(self) -> str:
@@ -98,7 +108,7 @@ class SweepResult:
     def _repr_html_(self) -> str:
         if not self.summary:
             return f"<p>{self}</p>"
-        note, (heads, *lines), _ = as_cells(self.summary, has_planner=self._has_planner)
+        note, (heads, *lines), _ = as_cells(self.summary, self._headline)
         if len(lines) > _ROWS_IN_A_NOTEBOOK:
             note += f" These are the first {_ROWS_IN_A_NOTEBOOK} of {len(lines)} rows."
         tagged = [("th", heads), *(("td", line) for line in lines[:_ROWS_IN_A_NOTEBOOK])]
@@ -106,10 +116,9 @@ class SweepResult:
         body = "".join(f"<tr>{row}</tr>" for row in rows)
         return f"<table>{body}</table><p>{escape(note)}</p>"
 
-    def _rows(self) -> list[dict[str, Any]]:
+    def _check_not_dry(self) -> None:
         if not self.summary:
             raise InputError("a dry run has no summary")
-        return self.summary
 
 
 def _row_of(run: RunResult, line: bytes, best: Optimum | None) -> dict[str, Any]:
@@ -117,9 +126,10 @@ def _row_of(run: RunResult, line: bytes, best: Optimum | None) -> dict[str, Any]
     field = record.get("field") or {}
     row = {"instance": run.instance, "algorithm": run.algorithm, "ack": run.ack, "ranks": run.ranks}
     row |= {"nodes": run.nodes, "degree": field.get("degree")}
-    row |= {name: field[name] for name in ("side", "base_at") if name in field}
+    row |= {name: field.get(name) for name in ("side", "base_at")}
     row |= {"range": run.range, "layout": field.get("layout"), "field": field.get("seed")}
     row |= {"seed": run.seed, "parameters": run.parameters or {}, "settings": run.settings or {}}
     measured |= ratios(run.algorithm, measured, best, flies="path" in record)
-    row |= {name: measured.get(name) for name in (*MEASURES, "unserved", *RATIOS)}
+    for name in (*MEASURES, "unserved", *RATIOS):
+        row["tours_made" if name == "tours" else name] = measured.get(name)  # `tours` is a setting.
     return row | {name: record.get(name) for name in ("version", "source_hash")}

@@ -9,9 +9,17 @@ from typing import Any, NamedTuple
 
 from scipy.special import stdtrit
 
+from dmrp_mpi.settings import RELAY
 from dmrp_mpi.study.sweeps.cases import FOR_PLANNERS, Case
 from dmrp_mpi.study.sweeps.completed import Completed
-from dmrp_mpi.study.sweeps.measures import ALWAYS, MEASURES, RATIOS, Measured
+from dmrp_mpi.study.sweeps.measures import (
+    ALWAYS,
+    LIFETIMES,
+    MEASURES,
+    RATIOS,
+    Measured,
+    has_batteries,
+)
 from dmrp_mpi.study.sweeps.networks import NetworkGroup, NetworkRef
 from dmrp_mpi.study.sweeps.plan import Plan
 from dmrp_mpi.study.sweeps.tasks import Optimum, version_of
@@ -40,6 +48,7 @@ def summarise(completed: Completed) -> list[Row]:
     """A column that only an option fills is there only if some row uses that option."""
     stored = (run for done in completed.runs.values() for run in done.values())
     taken = {name for run in stored for name in run.measured}
+    taken.update(LIFETIMES if has_batteries(taken) else ())
     measures = [name for name in MEASURES if name in ALWAYS or name in taken]
     failed = Counter((run.ref, run.case) for run, _ in completed.failures)
     rows = []
@@ -99,8 +108,8 @@ def is_one_network(completed: Completed, group: NetworkGroup) -> bool:
 
 
 def ratios(algorithm: str, run: Measured, best: Optimum | None, *, flies: bool) -> Measured:
-    """A run's moves over the solver's. Flights are not moves along edges, and have no ratio."""
-    if best is None or (flies and algorithm != "optimum"):
+    """A run's moves over the solver's. Only a route along edges can be compared with it."""
+    if best is None or algorithm == RELAY or (flies and algorithm != "optimum"):
         return {}
     divisors = zip(RATIOS, (best.moves, best.bound), strict=True)
     moves = run["moves"]
@@ -130,6 +139,9 @@ def _estimates(
 ) -> Row:
     by_seed = is_one_network(completed, group)
     row = _columns(runs, measures, by_seed)
+    lifetimes = [name for name in LIFETIMES if name in measures]
+    mortal = [at for at, run in runs.items() if has_batteries(run)]
+    row |= {f"{name}_censored": sum(name not in runs[at] for at in mortal) for name in lifetimes}
     optima = completed.optima
     if solves := completed.plan.time_limit is not None:
         name, flies = case.mule.name, case.mule.is_planner
@@ -143,6 +155,9 @@ def _estimates(
             if at in theirs
         }
         row |= _columns(differences, [f"{name}_diff" for name in measures], by_seed)
+        pairs = [differences[at] for at in mortal if at in theirs]
+        for name in lifetimes:
+            row[f"{name}_diff_censored"] = sum(f"{name}_diff" not in pair for pair in pairs)
     if solves:
         solved = {ref: optima[ref] for ref, _ in runs if ref in optima}.values()
         row["optimum_moves_mean"] = estimate([each.moves for each in solved]).mean

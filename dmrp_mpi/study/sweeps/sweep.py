@@ -27,6 +27,7 @@ def sweep(
     plot: Path | None = None,
     plot_x: str | None = None,
     plot_y: str | Sequence[str] | None = None,
+    plot_lines: str | Sequence[str] | None = None,
     redo_outdated: bool = False,
     dry_run: bool = False,
     jobs: int | None = None,
@@ -52,7 +53,7 @@ def sweep(
         from dmrp_mpi.study.sweeps.plan import make_plan
 
         redo, dry = values.flag("redo_outdated", redo_outdated), values.flag("dry_run", dry_run)
-        outputs = Outputs(out, trace, csv, plot, plot_x, plot_y)
+        outputs = Outputs(out, trace, csv, plot, plot_x, plot_y, plot_lines)
         with redirect_stdout(sys.stderr):  # A user's module may print.
             plan = make_plan(instances, **options)
         result = run_sweep(plan, outputs, runner, redo=redo, dry=dry, keeps_runs=True)

@@ -13,7 +13,6 @@ from dmrp_mpi.study.sweeps.columns import (
     shown,
     varied,
 )
-from dmrp_mpi.study.sweeps.measures import main_measures
 
 _NOT_IN_FORMAT_1 = {
     "parameters",
@@ -23,7 +22,16 @@ _NOT_IN_FORMAT_1 = {
     "optima_proved",
     "delivery_mean",
 }
-_NOT_IN_FORMAT_2 = {"side", "range", "networks", "compared_with", "pieces_mean", "mules_used_mean"}
+_NOT_IN_FORMAT_2 = {
+    "side",
+    "range",
+    "networks",
+    "compared_with",
+    "pieces_mean",
+    "mules_used_mean",
+    "tours_mean",
+    "frames_mean",
+}
 _COUNTS = {"fields": "fields", "networks": "networks", "runs": "runs", "runs_failed": "failed"}
 
 
@@ -35,8 +43,8 @@ def format_of(rows: Rows) -> int:
     return 2 if columns & _NOT_IN_FORMAT_1 else 1
 
 
-def as_text(rows: Rows, *, has_planner: bool) -> str:
-    note, lines, labels = as_cells(rows, has_planner=has_planner)
+def as_text(rows: Rows, headline: Mapping[str, str]) -> str:
+    note, lines, labels = as_cells(rows, headline)
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     aligned = (
         "  ".join(
@@ -48,7 +56,7 @@ def as_text(rows: Rows, *, has_planner: bool) -> str:
     return "\n".join([*map(str.rstrip, aligned), *([note] if note else [])])
 
 
-def as_cells(rows: Rows, *, has_planner: bool) -> tuple[str, list[list[str]], int]:
+def as_cells(rows: Rows, headline: Mapping[str, str]) -> tuple[str, list[list[str]], int]:
     """A closing note, the lines with the heads first, and how many columns are labels."""
     if format_of(rows) == 1:
         return "", _plain_lines(rows), 3
@@ -56,7 +64,7 @@ def as_cells(rows: Rows, *, has_planner: bool) -> tuple[str, list[list[str]], in
     flat = flattened(rows)
     # The name of a field by degree says all of its kind. That of a field by size is too long.
     networks = network_columns(rows) if "range" in rows[0] else ["instance"]
-    options = [*networks, *settings, "algorithm", *parameters, "ack"]
+    options = [*networks, *settings, "algorithm", *parameters.values(), "ack"]
     labels = [name for name in options if name in varied(flat, options) or name == "algorithm"]
     columns = {name: [shown(row[name]) for row in flat] for name in labels}
     if "sensor" in columns:  # The built-in one is shown as it is typed.
@@ -70,12 +78,20 @@ def as_cells(rows: Rows, *, has_planner: bool) -> tuple[str, list[list[str]], in
     for name, head in _COUNTS.items():
         if name in rows[0]:
             columns[head] = [shown(row[name]) for row in rows]
-    measures = main_measures(measured_in(rows), has_planner=has_planner)
-    columns |= {head: _with_intervals(rows, measure) for measure, head in measures.items()}
+    taken, censored = measured_in(rows), False
+    for measure, head in headline.items():
+        is_censored = any(row.get(f"{measure}_censored") for row in rows)
+        if measure in taken or is_censored:
+            columns[head] = _with_intervals(rows, measure)
+        if is_censored and not measure.endswith("_diff"):
+            censored = True
+            columns[f"ended before {head}"] = [str(row[f"{measure}_censored"]) for row in rows]
     if any(row["runs_with_unserved"] for row in rows):
         columns["runs with unserved"] = [str(row["runs_with_unserved"]) for row in rows]
     unvaried = [name for name in options if name not in labels]
-    note = _note(flat[0], unvaried, "distance" if has_planner else "moves")
+    note = _note(flat[0], unvaried, next(iter(headline.values())))
+    if censored:
+        note += " Runs that ended before a death are left out of its mean, which may be too low."
     heads = ["ACKs" if head == "ack" else head for head in columns]
     return note, [heads, *map(list, zip(*columns.values(), strict=True))], len(labels)
 
@@ -96,7 +112,7 @@ def _with_intervals(rows: Rows, measure: str) -> list[str]:
     pairs = [(row[f"{measure}_mean"], row[f"{measure}_ci95"]) for row in rows]
     largest = max(abs(mean or 0) for mean, _ in pairs)
     digits = max(0, 3 - math.floor(math.log10(largest))) if largest else 1
-    digits = min(digits, 2) if measure.startswith(("moves", "rounds")) else digits
+    digits = min(digits, 2) if measure.startswith(("moves", "rounds", "mules")) else digits
     sign = "+" if measure.endswith("_diff") else ""
     halves = ["" if half is None else f"{half:.{digits}f}" for _, half in pairs]
     width = max(map(len, halves))

@@ -8,7 +8,7 @@ import re
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,6 +24,7 @@ from dmrp_mpi.plugins.forking import can_fork
 from dmrp_mpi.plugins.importing import importer
 from dmrp_mpi.plugins.isolation import afresh
 from dmrp_mpi.results import RunResult, SolveResult
+from dmrp_mpi.study.caveats import caveats_of
 from dmrp_mpi.study.sweeps.cases import Case
 from dmrp_mpi.study.sweeps.commands import command_for
 from dmrp_mpi.study.sweeps.measures import measure
@@ -51,6 +52,7 @@ class Finished(NamedTuple):
     line: bytes
     # Workers leave these to rank 0, which gives each only once.
     warnings: tuple[str, ...] = ()
+    caveats: Mapping[str, str] = {}
 
 
 class Failure(NamedTuple):
@@ -117,7 +119,7 @@ class Run(NamedTuple):
             return self._failure(describe_exception(error))
         added = {"source_hash": version_of(ref, case), "trace": trace}
         added["command"] = command_for(ref, case, seed, ranks)
-        return _finished(result, measure(result), ref, added)
+        return _finished(result, measure(result), ref, added)._replace(caveats=caveats_of(result))
 
     def _failure(self, cause: str) -> Failure:
         command = command_for(self.ref, self.case, self.seed, self.ranks)
