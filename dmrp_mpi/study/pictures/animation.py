@@ -71,7 +71,7 @@ def moments(moves: int) -> list[float]:
 
 
 class _MovingMule:
-    """One mule's moving marks. Only a lone mule on a true map shows its hull."""
+    """One mule's moving marks. Only a lone walker on a true map shows its hull."""
 
     def __init__(self, chart: MapAxes, mule: int, track: list[int]) -> None:
         scene, axes, colour = chart.scene, chart.axes, mule_colour(mule)
@@ -85,7 +85,7 @@ class _MovingMule:
         self._disc = Circle((0, 0), scene.range or 0, facecolor=(SKY, 0.15), edgecolor=SKY)
         self._disc.set(label="range" if scene.range and not mule else None, in_layout=False)
         axes.add_artist(self._disc)
-        self._shows_hull = alone and scene.layout.to_scale
+        self._shows_hull = alone and scene.layout.to_scale and not scene.is_planned
         label = "hull of the neighbours" if self._shows_hull else None
         [self._hull] = axes.plot([], [], color=ORANGE, linewidth=1.5, label=label, zorder=3.5)
         self.artists: list[Artist] = [self._disc, self._hull, self._trail, self._body]
@@ -110,7 +110,8 @@ def _frames(scene: Scene, timeline: Timeline, times: list[float]) -> Iterator[Im
     served: Any = (
         chart.mark_shaded(scene.shading) if scene.shading else chart.mark_dots([], GREEN, "served")
     )
-    mules = [_MovingMule(chart, mule, track) for mule, track in enumerate(timeline.tracks)]
+    tracks = [] if scene.is_relay else timeline.tracks
+    mules = [_MovingMule(chart, mule, track) for mule, track in enumerate(tracks)]
     status = axes.text(0.015, 0.985, "", transform=axes.transAxes, va="top", zorder=10)
     status.set_bbox({"facecolor": "white", "alpha": 0.8, "linewidth": 0})
     moving = [served, chart.mark_base(), *chart.mark_dead(), status]
@@ -133,8 +134,9 @@ def _frames(scene: Scene, timeline: Timeline, times: list[float]) -> Iterator[Im
             served.set_data(*scene.points[shown].T)
         for mule in mules:
             mule.show(time)
+        moment = f"{unit} {int(time):,} of {timeline.rounds:,}" if mules else "no mule"
         status.set_text(
-            f"{unit} {int(time):,} of {timeline.rounds:,}: {np.count_nonzero(when <= time):,} "
+            f"{moment}: {np.count_nonzero(when <= time):,} "
             f"of {scene.living:,} {'living ' * bool(len(scene.dead))}sensors served"
         )
         canvas.restore_region(background)

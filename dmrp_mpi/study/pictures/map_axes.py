@@ -13,8 +13,21 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from dmrp_mpi.network.adjacency import table_pairs
-from dmrp_mpi.study.pictures.scene import Scene, Shading, edge_chances, sample
-from dmrp_mpi.study.pictures.style import FLEET, GREY, INK, PLAIN, RAMP, RED, Picture, printable
+from dmrp_mpi.study.pictures import captions
+from dmrp_mpi.study.pictures.scene import Scene, edge_chances, sample
+from dmrp_mpi.study.pictures.shading import Shading
+from dmrp_mpi.study.pictures.style import (
+    BLUE,
+    FLEET,
+    GREY,
+    INK,
+    PLAIN,
+    RAMP,
+    RED,
+    Picture,
+    printable,
+    wrapped,
+)
 
 _MOST_LINKS = 3000
 # Where no range explains them, the links are the network, so more of them are drawn.
@@ -45,6 +58,7 @@ class MapAxes:
         self._label_axes()
         self._add_title()
         self._draw_links()
+        self._draw_tree()
 
     def mark(self, nodes: ArrayLike, marker: str, **style: Any) -> Line2D:
         x, y = self.scene.points[np.asarray(nodes, dtype=np.intp)].T
@@ -77,16 +91,19 @@ class MapAxes:
     def mark_outcome(self) -> list[Line2D]:
         """The sensors that were never served, or where the mule was when its run failed."""
         scene = self.scene
+        if scene.failure is None and scene.shading and scene.colour != "wait":
+            # These sensors have values too, which a cross would hide.
+            around = {"ms": 2.3 * self.dot_size, "mew": self.dot_size / 4}
+            return self._mark_group(scene.unserved, "unserved", "o", mfc="none", mec=RED, **around)
         if scene.failure is None:
             return self._mark_group(scene.unserved, "unserved", "X", mfc=RED, mec="white", mew=0.5)
-        end = scene.routes[scene.failed_mule][-1:]
         ring = {"ms": 17 * self.scale, "mfc": "none", "mec": RED, "mew": 2.2, "zorder": 8}
         waiting = {"ms": 1.15 * self.dot_size, "mfc": "white", "mec": RED, "zorder": 3}
         return [
             *self._mark_group(
                 scene.unserved, "not yet served", "o", mew=self.dot_size / 6, **waiting
             ),
-            self.mark(end, "o", label="where the run failed", **ring),
+            self.mark([scene.failed_place], "o", label="where the run failed", **ring),
         ]
 
     def route_label(self, mule: int, alone: str) -> str | None:
@@ -182,15 +199,14 @@ class MapAxes:
     def _add_title(self) -> None:
         scene, size = self.scene, 9 if self._owns_figure else 8
         letters = max(int(self._inches * _LETTERS_AN_INCH * 9 / size), 20)
-        # The spaces inside a fact are hidden from textwrap, so that lines break between facts.
-        facts = ", ".join(fact.replace(" ", "\0") for fact in scene.facts() + scene.settings())
-        lines = [line.replace("\0", " ") for line in textwrap.wrap(facts, letters, max_lines=5)]
+        heading = captions.tour_heading(scene.walk)
+        lines = wrapped(captions.facts(scene.walk) + captions.settings(scene.walk), letters)
         if scene.failure is not None:
             lines += textwrap.wrap(f"FAILED: {printable(scene.failure, 300)}", letters)
         if self._owns_figure:
-            self.figure.suptitle(scene.heading(), fontsize=11, fontweight="bold")
+            self.figure.suptitle(heading, fontsize=11, fontweight="bold")
         else:
-            lines[:0] = textwrap.wrap(scene.heading(), letters)
+            lines[:0] = textwrap.wrap(heading, letters)
         self.axes.set_title("\n".join(lines), fontsize=size, **PLAIN)
 
     def _draw_links(self) -> None:
@@ -214,5 +230,21 @@ class MapAxes:
             zorder=1,
             label=f"edge ({', '.join(remarks)})" if remarks else "edge",
             rasterized=len(pairs) > MOST_VECTOR_MARKS,
+        )
+        self.axes.add_collection(links, autolim=False)
+
+    def _draw_tree(self) -> None:
+        scene = self.scene
+        if not len(scene.tree):
+            return
+        senders = scene.tree[:, 2]
+        links = LineCollection(
+            list(scene.points[scene.tree[:, :2]]),
+            colors=INK if scene.shading else BLUE,
+            linewidths=self.dot_size * (0.12 + 0.7 * np.sqrt(senders / senders.max())),
+            capstyle="round",
+            zorder=1.5,
+            label="to the parent (wider for more sensors)",
+            rasterized=len(senders) > MOST_VECTOR_MARKS,
         )
         self.axes.add_collection(links, autolim=False)

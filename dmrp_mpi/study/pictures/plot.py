@@ -17,8 +17,13 @@ if TYPE_CHECKING:
     from dmrp_mpi.engine.history import Walk
     from dmrp_mpi.network.loading import NetworkLike
 
-# The setting that measures what each colouring shows.
-_MEASURED_BY = {"energy": "energy", "wait": "speed"}
+# For each colouring: the setting that measures it, and whether only a campaign has it.
+_COLOURS = {
+    "energy": ("energy", False),
+    "wait": ("speed", False),
+    "battery": ("energy", True),
+    "buffer": (None, True),
+}
 _STILL = (".png", ".svg", ".pdf")
 _SUFFIXES = (*_STILL, ".gif", ".html", ".htm")
 
@@ -41,13 +46,18 @@ def check_picture(path: PathLike | None, colour: str | None, settings: Settings)
     _check_colour(colour)
     if path is None:
         raise InputError("--colour has no effect without --plot")
-    if getattr(settings, _MEASURED_BY[colour]) is None:
-        raise InputError(f"--colour {colour} needs a run with {flag_of(_MEASURED_BY[colour])}")
+    setting, needs_campaign = _COLOURS[colour]
+    if needs_campaign and not settings.is_campaign:
+        raise InputError(f"--colour {colour} needs a campaign: give --tours or --until")
+    if setting is not None and getattr(settings, setting) is None:
+        raise InputError(f"--colour {colour} needs a run with {flag_of(setting)}")
 
 
 def _check_colour(colour: object) -> None:
-    if colour not in tuple(_MEASURED_BY):
-        raise InputError(f"colour must be {' or '.join(_MEASURED_BY)}, not {colour!r:.40}")
+    if not isinstance(colour, str) or colour not in _COLOURS:
+        raise InputError(
+            f"colour must be energy or wait, or in a campaign battery or buffer, not {colour!r:.40}"
+        )
 
 
 def draw(walk: "Walk", path: PathLike, colour: str | None = None) -> None:
@@ -57,15 +67,31 @@ def draw(walk: "Walk", path: PathLike, colour: str | None = None) -> None:
     from dmrp_mpi.study.pictures.animation import save_animation
     from dmrp_mpi.study.pictures.page import save_page
     from dmrp_mpi.study.pictures.scene import Scene
-    from dmrp_mpi.study.pictures.still import draw_still
     from dmrp_mpi.study.pictures.style import own_style
 
-    scene, suffix = Scene(walk, colour), Path(path).suffix.lower()
+    suffix = Path(path).suffix.lower()
     with own_style():
         if suffix in _STILL:
-            save_figure(draw_still(scene), path)
+            save_figure(_figure(walk, colour, None), path)
         else:
-            (save_animation if suffix == ".gif" else save_page)(scene, path)
+            (save_animation if suffix == ".gif" else save_page)(Scene(walk, colour), path)
+
+
+def _figure(walk: "Walk", colour: str | None, axes: "Axes | None") -> "Figure":
+    """A campaign is drawn against time, unless a tour or a colouring asks for its map."""
+    from dmrp_mpi.study.pictures.campaign import draw_campaign
+    from dmrp_mpi.study.pictures.captions import has_tours
+    from dmrp_mpi.study.pictures.scene import Scene
+    from dmrp_mpi.study.pictures.still import draw_still
+
+    wants_map = colour is not None or (walk.tour is not None and walk.tour.chosen is not None)
+    if (
+        (campaign := getattr(walk.result, "campaign", None))
+        and has_tours(walk.result)
+        and not wants_map
+    ):
+        return draw_campaign(walk, campaign, axes)
+    return draw_still(Scene(walk, colour), axes)
 
 
 def plot(
@@ -80,6 +106,7 @@ def plot(
 
     With `ax`, it is drawn on those matplotlib axes, and a path gets their whole figure.
     `colour` is "energy" or "wait", for a run that measured it for each sensor.
+    A campaign's still picture shows the living sensors and the delivered readings against time.
     """
     if path is not None:
         _check_destination(path, ax)
@@ -91,19 +118,23 @@ def plot(
 
     from dmrp_mpi.engine.history import Walk
     from dmrp_mpi.network.loading import as_network
-    from dmrp_mpi.study.pictures.scene import Scene
-    from dmrp_mpi.study.pictures.still import draw_still
     from dmrp_mpi.study.pictures.style import any_letters, own_style
 
     if ax is not None and (not isinstance(ax, Axes) or ax.name != "rectilinear"):
         raise InputError(f"ax must be one flat matplotlib Axes, not {type(ax).__name__}")
-    walk = Walk(as_network(network), result, None, None)
+    in_pieces = getattr(result, "pieces", None) is not None
+    walk = Walk(as_network(network, for_planner=in_pieces), result, None, None)
+    if result.fingerprint != walk.network.fingerprint:
+        raise InputError(
+            f"the result is of another network than {walk.network.name}: "
+            "its nodes, range or base differ"
+        )
     if path is not None and ax is None:
         draw(walk, path, colour)
         return None
     check_outputs(path, reads=walk.network.sources)
     with own_style() if ax is None else any_letters():
-        figure = draw_still(Scene(walk, colour), ax)
+        figure = _figure(walk, colour, ax)
         if path is None:
             return figure
         save_figure(figure, path)

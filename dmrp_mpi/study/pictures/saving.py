@@ -45,8 +45,7 @@ def save_figure(figure: "Figure", path: PathLike, **options: Any) -> None:
     """Write a PNG, SVG or PDF whole or not at all. `options` go to `savefig`."""
     import matplotlib
 
-    with (
-        matplotlib.rc_context({"svg.hashsalt": MARK}),
-        atomic_path(path, is_our_picture) as scratch,
-    ):
+    # Publishers refuse the Type 3 fonts that matplotlib puts in a PDF by default.
+    settings: Any = {"svg.hashsalt": MARK, "pdf.fonttype": 42}
+    with matplotlib.rc_context(settings), atomic_path(path, is_our_picture) as scratch:
         figure.savefig(scratch, metadata=_METADATA[scratch.suffix.lower()], **options)

@@ -1,56 +1,48 @@
 """What every kind of picture shows of a walk, before any of it is drawn."""
 
-import re
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dmrp_mpi.engine.campaign.tree import relay_tree
 from dmrp_mpi.engine.history import StopRecord, Walk
+from dmrp_mpi.engine.links import whole_block
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import checks
+from dmrp_mpi.network.geometry import metres_from
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.results import RunResult, SolveResult
+from dmrp_mpi.planners.reach import in_range
+from dmrp_mpi.planners.routes import Route
+from dmrp_mpi.settings import Settings
+from dmrp_mpi.study.pictures import captions
 from dmrp_mpi.study.pictures.layout import layout_of
-from dmrp_mpi.study.pictures.style import counted, printable
+from dmrp_mpi.study.pictures.shading import shadings_of
 
-_MOST_VALUES_NAMED = 4
-_JOULES = ((1.0, "J"), (1e-3, "mJ"), (1e-6, "µJ"))
-
-
-class Shading(NamedTuple):
-    """A measure of each sensor, NaN for the base, the dead and those that have none."""
-
-    label: str
-    values: NDArray[np.float64]
-
-    @property
-    def limits(self) -> tuple[float, float]:
-        known = self.values[np.isfinite(self.values)]
-        low, high = (float(known.min()), float(known.max())) if len(known) else (0, 0)
-        return (low, high) if low < high else (0, high or 1)
+_NEEDED_FOR_COLOUR = {
+    "energy": "per_sensor=True and an energy model",
+    "wait": "per_sensor=True and a speed",
+    "battery": "plot= in a campaign with an energy model",
+    "buffer": "plot= in a campaign",
+}
 
 
 class Scene:
-    """A result on its network, with every node's place on the page."""
+    """A result on its network, as places that have their `points` on the page.
+
+    The places are the nodes, by index, and after them the waypoints: planned stops at no node.
+    """
 
     def __init__(self, walk: Walk, colour: str | None = None) -> None:
-        network = walk.network
-        result: RunResult | SolveResult = walk.result
-        if result.fingerprint != network.fingerprint:
-            raise InputError(
-                f"the result is of another network than {network.name}: "
-                "its nodes, range or base differ"
-            )
-        self.network, self.result = network, result
-        self.failure = walk.failure and _with_id(walk.failure, network)
-        self.failed_mule = walk.failed_mule
-        self._recorded = walk.stops
-        routes = getattr(result, "routes", None) or [result.route]
-        self.routes = [checks.nodes(route, network.nodes) for route in routes]
-        if not all(map(len, self.routes)):
-            raise InputError("the result has an empty route")
+        network, result = walk.network, walk.result
+        self.walk, self.network, self.result = walk, network, result
+        self.is_recorded = walk.stops is not None
+        self.is_planned, self.is_relay = captions.is_planned(result), captions.is_relay(result)
+        self.failure = captions.failure(walk)
+        self.waypoints: dict[tuple[float, ...], int] = {}
+        self.routes = [self._places_of(route) for route in self._given_routes()]
         self.unserved, self.dead, self.witnesses = (
             checks.nodes(getattr(result, name, None) or (), network.nodes)
             for name in ("unserved", "dead", "witnesses")
@@ -59,26 +51,25 @@ class Scene:
         # A bound from cuts has so many witnesses that their marks would hide the route.
         if getattr(result, "cuts", None):
             self.witnesses = self.witnesses[:0]
-        self.shadings = self._shadings()
-        if colour is not None and colour not in self.shadings:
+        self.shadings = shadings_of(walk, self.dead)
+        # A failure can leave a campaign with no levels, and its picture is still wanted.
+        if colour is not None and colour not in self.shadings and self.failure is None:
             raise InputError(
-                f"the result has no {colour} for each sensor: run with per_sensor=True and "
-                + ("an energy model" if colour == "energy" else "a speed")
+                f"the result has no {colour} for each sensor: run with {_NEEDED_FOR_COLOUR[colour]}"
             )
-        self.colour = colour
-        self.shading = self.shadings[colour] if colour else None
+        self.colour, self.shading = colour, self.shadings.get(colour or "")
         self.layout = layout_of(network)
-        self.points = self.layout.points
+        waypoints = np.reshape(list(self.waypoints), (-1, 2))
+        if network.geographic and network.positions is not None:
+            waypoints = metres_from(network.positions[network.base], waypoints)
+        self.points = np.vstack([self.layout.points, waypoints])
         # The range is a disc on the page only if nothing but flat distance decides the links.
-        self.range = network.range if network.heights is None and network.quality is None else None
-
-    @property
-    def is_recorded(self) -> bool:
-        return self._recorded is not None
+        is_disc = network.heights is None and network.quality is None and not self.is_relay
+        self.range = network.range if is_disc else None
 
     def stops(self) -> Iterator[StopRecord]:
         """The stops as they were recorded, or else as far as the routes tell them."""
-        recorded = iter(self._recorded() if self._recorded else ())
+        recorded = iter(self.walk.stops() if self.walk.stops else ())
         if (first := next(recorded, None)) is None:
             yield from self._stops_of_routes()
         else:
@@ -86,86 +77,83 @@ class Scene:
             yield from recorded
 
     def place_of(self, stop: StopRecord) -> int:
-        return stop.node
+        return self.waypoints[stop.point or ()] if stop.node is None else stop.node
 
-    def heading(self) -> str:
+    @property
+    def failed_place(self) -> int:
+        """Where the mule whose turn it was stood at the failure."""
+        mule = self.walk.failed_mule
+        if not (self.is_planned and self.is_recorded):
+            return int(self.routes[mule][-1])
+        # A planned route is whole in the result, however little of it was flown.
+        places = [self.place_of(stop) for stop in self.stops() if stop.mule == mule]
+        return places[-1] if places else self.network.base
+
+    @cached_property
+    def tree(self) -> NDArray[np.int64]:
+        """For `relay`, rows of a sensor, its parent, and how many sensors send by that link."""
+        if not self.is_relay:
+            return np.zeros((0, 3), dtype=np.int64)
+        tree = relay_tree(whole_block(self.network, Settings(), frozenset(self.dead.tolist())))
+        children: dict[int | None, list[int]] = {}
+        for node, (parent, _) in tree.items():
+            children.setdefault(parent, []).append(node)
+        outwards = [self.network.base]
+        for node in outwards:
+            outwards += children.get(node, ())
+        senders = dict.fromkeys(outwards, 1)
+        rows = []
+        for node in reversed(outwards):
+            if (parent := tree[node][0]) is not None:
+                senders[parent] += senders[node]
+                rows.append((node, parent, senders[node]))
+        return np.array(rows, dtype=np.int64).reshape(-1, 3)
+
+    def _given_routes(self) -> list[Route]:
         result = self.result
-        if isinstance(result, RunResult):
-            fleet = f"{len(self.routes):,} mules of " * (len(self.routes) > 1)
-            acks = "with" if result.ack else "without"
-            how = f"{fleet}{printable(result.algorithm, 24)} {acks} ACKs"
-        else:
-            proof = "optimal" if result.optimal else f"lower bound {result.lower_bound:,}"
-            how = f"{result.method}, {proof}"
-        return f"{printable(self.network.name)}: {how}"
+        routes = getattr(result, "routes", None) or [result.route]
+        paths = getattr(result, "paths", None) or [getattr(result, "path", None)]
+        return [
+            Route(nodes or (), None if path is None else np.array(path, dtype=np.float64))
+            for nodes, path in zip_longest(routes, paths)
+        ]
 
-    def facts(self) -> list[str]:
-        network, result = self.network, self.result
-        facts = [counted(network.nodes, "node"), counted(network.edges, "edge")]
-        if network.range is not None:
-            facts.append(f"range {network.range:.8g}{' m' * network.geographic}")
-        facts.append(counted(result.moves, "move"))
-        if isinstance(result, RunResult):
-            if result.rounds is not None:
-                facts.append(counted(result.rounds, "round"))
-            facts.append(counted(result.messages["total"], "message"))
-            if result.lost is not None:
-                facts.append(f"{result.lost['total']:,} lost")
-        return facts
-
-    def settings(self) -> list[str]:
-        """Each setting in use, but the fleet's size, which the heading gives."""
-        result = self.result
-        given = (result.settings or {}).items()
-        words = [_worded(name, value) for name, value in given if name != "mules"]
-        if isinstance(result, RunResult):
-            parameters = (result.parameters or {}).items()
-            words[:0] = [printable(f"{name}={value}", 40) for name, value in parameters]
-            words.append(f"seed {result.seed}")
-        return words
+    def _places_of(self, route: Route) -> NDArray[np.int64]:
+        if not route.nodes:
+            raise InputError("the result has an empty route")
+        nodes, base = self.network.nodes, self.network.base
+        places = checks.nodes([base if node is None else node for node in route.nodes], nodes)
+        if None in route.nodes:
+            if route.points is None or route.points.shape != (len(places), 2):
+                raise InputError("the result's path does not give a point for each stop")
+            for stop, point in enumerate(map(tuple, route.points.tolist())):
+                if route.nodes[stop] is None:
+                    places[stop] = self.waypoints.setdefault(point, nodes + len(self.waypoints))
+        return places
 
     def _stops_of_routes(self) -> Iterator[StopRecord]:
         """Whoever was served at all is taken to have heard the first stop in its range."""
-        waiting = np.ones(self.network.nodes, dtype=np.bool_)
-        waiting[self.unserved] = waiting[self.dead] = waiting[self.network.base] = False
-        routes = [route.tolist() for route in self.routes]
-        for move in range(max(map(len, routes))):
-            for mule, route in enumerate(routes):
-                if move < len(route):
-                    heard = np.append(self.network.neighbours(route[move]), route[move])
-                    served = heard[waiting[heard]]
-                    waiting[served] = False
-                    yield StopRecord(
-                        mule=mule,
-                        round=move,
-                        node=route[move],
-                        served=tuple(served.tolist()),
-                        counts={},
-                        true_counts={},
-                        tables={},
-                        silent=(),
-                        lost=[],
-                        went_to=route[move + 1] if move + 1 < len(route) else None,
-                    )
-
-    def _shadings(self) -> dict[str, Shading]:
-        shadings = {}
-        if (joules := self._measured("joules")) is not None:
-            most = np.nanmax(joules, initial=0)
-            size, unit = next((each for each in _JOULES if most >= each[0]), _JOULES[-1])
-            shadings["energy"] = Shading(f"energy used ({unit})", joules / size)
-        if (seconds := self._measured("served_at")) is not None:
-            shadings["wait"] = Shading("wait until served (s)", seconds)
-        return shadings
-
-    def _measured(self, field: str) -> NDArray[np.float64] | None:
-        if (given := getattr(self.result, field, None)) is None:
-            return None
-        if len(given) != self.network.nodes:
-            raise InputError(f"the result has {len(given)} {field} for {self.network.nodes} nodes")
-        values = np.array(given, dtype=np.float64)
-        values[self.dead] = values[self.network.base] = np.nan
-        return values
+        network = self.network
+        waiting = np.ones(network.nodes, dtype=np.bool_)
+        waiting[self.unserved] = waiting[self.dead] = waiting[network.base] = False
+        routes = self._given_routes()
+        reaches = [in_range(network, route) for route in routes if self.waypoints]
+        for move in range(max(map(len, self.routes))):
+            for mule, (nodes, points) in enumerate(routes):
+                if move >= len(nodes):
+                    continue
+                node, point = nodes[move], None
+                if node is None:
+                    assert points is not None
+                    offsets, targets, *_ = reaches[mule]
+                    heard, point = targets[offsets[move] : offsets[move + 1]], tuple(points[move])
+                elif self.is_relay:
+                    heard = np.flatnonzero(waiting).astype(np.int32)
+                else:
+                    heard = np.append(network.neighbours(node), node)
+                served = heard[waiting[heard]]
+                waiting[served] = False
+                yield StopRecord(mule, move, node, served.tolist(), {}, {}, {}, (), (), point=point)
 
 
 def edge_chances(network: Network) -> NDArray[np.float64] | None:
@@ -183,26 +171,3 @@ def sample(count: int, most: int) -> NDArray[np.int64]:
     if count <= most:
         return np.arange(count)
     return np.random.default_rng(0).choice(count, most, replace=False)
-
-
-def _with_id(failure: str, network: Network) -> str:
-    """A fault names its node by index, as the user's code does, but a picture goes by ids."""
-
-    def named(match: re.Match[str]) -> str:
-        index = int(match[1])
-        if index >= network.nodes or network.ids[index] == match[1]:
-            return match[0]
-        return f" at node {network.ids[index]} (index {index}):"
-
-    return re.sub(r" at node (\d+):", named, failure, count=1)
-
-
-def _worded(name: str, value: object) -> str:
-    name = "3-D" if name == "three_d" else name.replace("_", " ")
-    if value is True or isinstance(value, Mapping):
-        return name
-    if isinstance(value, tuple):
-        if not 0 < len(value) <= _MOST_VALUES_NAMED:
-            return f"{name} ({len(value):,})"
-        value = " ".join(map(str, value))
-    return f"{name} {printable(f'{value:g}' if isinstance(value, float) else str(value))}"

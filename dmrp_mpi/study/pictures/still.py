@@ -1,4 +1,4 @@
-"""The still picture: the network, the dominators and the numbered routes."""
+"""The still picture: the network, the stops and the numbered routes."""
 
 from itertools import pairwise
 from math import ceil
@@ -32,9 +32,12 @@ _MOST_ARROWS = 150
 # More arrows and their numbers would hide the colours that the picture is for.
 _MOST_ARROWS_AMONG_SHADES = 50
 _MOST_DISCS = 30
+# A planner's discs show why it stops where it does, so more of them are worth their clutter.
+_MOST_PLANNED_DISCS = 500
+_DISCS_DEEP = 2
 _MOST_IDS = 20
 _MOST_KEPT_CLEAR = 300
-_NUMBERS_ON_A_LONG_ROUTE = 25
+_FEW_NUMBERS = 25
 _COLOUR_BANDS = 256
 # Where a label may stand, in points from its node, in order of preference.
 _SPOTS = [(x * far, y * far) for far in (1, 1.7, 2.5) for y in (5, -5) for x in (5, -5)]
@@ -44,24 +47,13 @@ def draw_still(scene: Scene, axes: Axes | None = None) -> Figure:
     chart = MapAxes(scene, _DPI, axes)
     most = _MOST_ARROWS_AMONG_SHADES if scene.shading else _MOST_ARROWS
     short = sum(len(route) - 1 for route in scene.routes) <= most
-    dominators = np.unique(np.concatenate(scene.routes))
     if scene.shading:
         chart.mark_shaded(scene.shading)
     else:
         chart.mark_dots(chart.dots, GREY if short else PALE, "sensor")
     chart.mark_base()
-    _mark_dominators(chart, len(dominators), short)
-    if short or scene.shading or len(scene.routes) > 1:
-        for mule in range(len(scene.routes)):
-            (_draw_arrows if short else _draw_line)(chart, mule)
-    else:
-        _draw_coloured_line(chart)
-    if scene.range and len(dominators) <= _MOST_DISCS:
-        for node in dominators:
-            disc = Circle(scene.points[node], scene.range, zorder=0)
-            disc.set(facecolor=(SKY, 0.06), edgecolor=(SKY, 0.6), linewidth=0.6)
-            disc.set_label("range" if node == scene.network.base else None)
-            chart.axes.add_artist(disc).set_in_layout(False)
+    if not scene.is_relay:
+        _draw_routes(chart, short)
     chart.mark_dead()
     chart.mark_outcome()
     if len(scene.witnesses):
@@ -71,28 +63,60 @@ def draw_still(scene: Scene, axes: Axes | None = None) -> Figure:
     return chart.figure
 
 
+def _draw_routes(chart: MapAxes, short: bool) -> None:
+    scene = chart.scene
+    stops = np.unique(np.concatenate(scene.routes))
+    _mark_stops(chart, len(stops), short)
+    if short or scene.shading or len(scene.routes) > 1:
+        for mule in range(len(scene.routes)):
+            (_draw_arrows if short else _draw_line)(chart, mule)
+    else:
+        _draw_coloured_line(chart)
+    if scene.range and len(stops) <= (_MOST_PLANNED_DISCS if scene.is_planned else _MOST_DISCS):
+        # Discs fade as they pile up, or they would hide the field.
+        field = np.ptp(scene.points, axis=0) + 2 * scene.range
+        depth = len(stops) * np.pi * np.prod(scene.range / field)
+        strength = min(1, _DISCS_DEEP / depth) if depth else 1
+        for place in stops:
+            disc = Circle(scene.points[place], scene.range, zorder=0, linewidth=0.6)
+            disc.set(facecolor=(SKY, 0.06 * strength), edgecolor=(SKY, 0.6 * np.sqrt(strength)))
+            disc.set_label("range" if place == scene.network.base else None)
+            chart.axes.add_artist(disc).set_in_layout(False)
+
+
 def _route_colour(scene: Scene, mule: int) -> str:
     """A lone route is black among shaded sensors, as any other colour would read as a value."""
     return INK if scene.shading and len(scene.routes) == 1 else mule_colour(mule)
 
 
-def _mark_dominators(chart: MapAxes, count: int, short: bool) -> None:
+def _is_planned_loop(scene: Scene, mule: int) -> bool:
+    route = scene.routes[mule]
+    return scene.is_planned and len(np.unique(route)) == len(route) - 1
+
+
+def _mark_stops(chart: MapAxes, count: int, short: bool) -> None:
+    """A stop at a node is a large dot, and one at a point is hollow, as no sensor is there."""
     scene = chart.scene
-    if scene.shading:  # They would hide their own values.
-        return
     size = chart.scale * float(np.clip(70 / np.sqrt(count), 0.9, 7.5))
     alone = len(scene.routes) == 1
     for mule, route in enumerate(scene.routes):
-        colour = "#333333" if alone and not short else mule_colour(mule)
-        label = "dominator" if alone else None
-        chart.mark(np.unique(route), "o", ms=size, mew=0, color=colour, zorder=5, label=label)
+        colour = "#333333" if alone and not short else _route_colour(scene, mule)
+        places = np.unique(route)
+        nodes, points = np.split(places, [places.searchsorted(scene.network.nodes)])
+        if len(points):
+            style = {"ms": 0.8 * size, "mew": size / 6, "mec": colour, "mfc": "white", "zorder": 5}
+            chart.mark(points, "o", label="stop at a point" if alone else None, **style)
+        # Large dots would hide the values of shaded sensors.
+        if not scene.shading and (len(nodes) > 1 or not scene.is_planned):
+            label = ("stop at a node" if scene.is_planned else "dominator") if alone else None
+            chart.mark(nodes, "o", ms=size, mew=0, color=colour, zorder=5, label=label)
 
 
 def _draw_arrows(chart: MapAxes, mule: int) -> None:
-    """Each arrow bends to its right, so the way back does not hide the way out."""
+    """Where a route has a way back, arrows bend to their right, or it would hide the way out."""
     scene, colour = chart.scene, _route_colour(chart.scene, mule)
     chart.axes.plot([], [], color=colour, label=chart.route_label(mule, "route, numbered by move"))
-    bend = f"arc3,rad={0.13 + 0.07 * (mule % 4)}"
+    bend = "arc3" if _is_planned_loop(scene, mule) else f"arc3,rad={0.13 + 0.07 * (mule % 4)}"
     for start, end in dict.fromkeys(pairwise(map(tuple, scene.points[scene.routes[mule]]))):
         if start != end:
             arrow = FancyArrowPatch(start, end, arrowstyle="-|>", connectionstyle=bend, shrinkB=4)
@@ -120,7 +144,9 @@ def _draw_coloured_line(chart: MapAxes) -> None:
     line = LineCollection(bands, array=cuts[-2::-1], cmap=RAMP, linewidths=_line_width(chart))
     line.set(clim=(0, moves), rasterized=moves > MOST_VECTOR_MARKS, zorder=6)
     chart.axes.add_collection(line, autolim=False)
-    chart.colour_bar(line, "move that first uses the link")
+    chart.colour_bar(
+        line, "move" if _is_planned_loop(chart.scene, 0) else "move that first uses the link"
+    )
 
 
 def _line_width(chart: MapAxes) -> float:
@@ -133,23 +159,26 @@ def _label_stops(scene: Scene, axes: Axes, short: bool) -> None:
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
     style = {"weight": "bold", "bbox": box, "size": 9 if scene.result.moves < 29 else 7.5}
     alone = len(scene.routes) == 1
-    for mule, route in enumerate(scene.routes if short or (alone and not scene.shading) else []):
+    is_numbered = not scene.is_relay and (short or (alone and not scene.shading))
+    for mule, route in enumerate(scene.routes if is_numbered else []):
         colour = _route_colour(scene, mule) if short else "black"
-        for node, moves in _arrivals(route, short).items():
+        # A few numbers are enough to follow a loop.
+        is_long_loop = _is_planned_loop(scene, mule) and len(route) > _FEW_NUMBERS
+        for node, moves in _arrivals(route, short and not is_long_loop).items():
             if alone or node != scene.network.base:
                 text = ", ".join(moves if len(moves) <= 4 else [*moves[:2], "…", moves[-1]])
                 _place_label(axes, taken, text, scene.points[node], color=colour, **style)
     if scene.network.nodes <= _MOST_IDS:
-        for name, point in zip(scene.network.ids, scene.points, strict=True):
+        for name, point in zip(scene.network.ids, scene.layout.points, strict=True):
             _place_label(axes, taken, f"id {printable(name, 16)}", point, size=7.5, color=GREY)
 
 
-def _arrivals(route: Any, short: bool) -> dict[int, list[str]]:
+def _arrivals(route: Any, numbers_all: bool) -> dict[int, list[str]]:
     """The moves to write beside each node."""
     numbered = list(range(len(route)))
-    if not short:  # Only on a first visit does the line's colour agree with the number.
+    if not numbers_all:  # Only on a first visit does the line's colour agree with the number.
         firsts = np.sort(np.unique(route, return_index=True)[1]).tolist()
-        numbered = firsts[:: ceil(len(firsts) / _NUMBERS_ON_A_LONG_ROUTE)]
+        numbered = firsts[:: ceil(len(firsts) / _FEW_NUMBERS)]
     arrivals: dict[int, list[str]] = {}
     for move in numbered:
         arrivals.setdefault(int(route[move]), []).append(str(move))

@@ -2,6 +2,7 @@
 
 import colorsys
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,6 +61,13 @@ def printable(text: str, most: int = 32) -> str:
     """Users' text, cut to fit and without the control characters that would break an SVG."""
     text = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
     return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def wrapped(facts: list[str], letters: int) -> list[str]:
+    """The facts as lines of a title. Their own spaces are hidden, so that no line breaks one."""
+    text = ", ".join(fact.replace(" ", "\0") for fact in facts)
+    lines = textwrap.wrap(text, letters, max_lines=5, break_on_hyphens=False)
+    return [line.replace("\0", " ") for line in lines]
 
 
 def counted(number: int, noun: str) -> str:

@@ -11,7 +11,7 @@ import pytest
 from matplotlib.colors import to_rgb
 from PIL import Image
 
-from dmrp_mpi import Network, generate, load, plot, simulate, solve
+from dmrp_mpi import Network, Planner, generate, load, plot, simulate, solve
 from dmrp_mpi.cli import main
 from dmrp_mpi.engine.history import StopRecord, Walk
 from dmrp_mpi.errors import StrategyError
@@ -112,15 +112,15 @@ def every_stop(page, selector):
 
 
 def test_a_stop_shows_what_happened_there(path, show):
-    def stop(node, to, served=(), counts=(), truths=(), silent=(), lost=()):
+    def stop(node, served=(), counts=(), truths=(), silent=(), lost=()):
         heard = {"counts": dict(counts), "true_counts": dict(counts) | dict(truths), "tables": {}}
         heard |= {"silent": list(silent), "lost": list(lost)}
-        return StopRecord(mule=0, round=0, node=node, served=served, went_to=to, **heard)
+        return StopRecord(mule=0, round=0, node=node, served=served, **heard)
 
     records = [
-        stop(0, 1, served=(1,), counts={1: 1}),
-        stop(1, 2, (2,), {0: 0, 2: 2}, {2: 1}, [0], [("request", 0)] * 4 + [("serve", 2)]),
-        stop(2, None, served=(3,), counts={1: 0, 3: 2**60 + 1}),
+        stop(0, served=(1,), counts={1: 1}),
+        stop(1, (2,), {0: 0, 2: 2}, {2: 1}, [0], [("request", 0)] * 4 + [("serve", 2)]),
+        stop(2, served=(3,), counts={1: 0, 3: 2**60 + 1}),
     ]
     draw(Walk(LINE, simulate(LINE, ack=True), lambda: iter(records), None), path)
     page = show()
@@ -485,3 +485,63 @@ def test_on_a_phone_the_controls_fit_and_keep_off_the_map(path, show, capsys):
         assert boxes[0]["bottom"] <= page.locator("#view").bounding_box()["y"]
         assert page.locator("footer").bounding_box()["height"] < screen[1] / 4
         assert page.evaluate("document.documentElement.scrollWidth") == screen[0]
+
+
+def test_a_planners_page_has_its_points_and_its_losses(path, show):
+    class Between(Planner):
+        def plan(self, network):
+            return [(1.5, 0.25), (3.5, -0.5), 4]
+
+    result = simulate(LINE, algorithm=Between, dead="d", plot=path)
+    page = show()
+    assert [text for [text] in every_stop(page, "#where")] == [
+        "At a (index 0), the base, first visit",
+        "At (1.5, 0.25), first visit",
+        "At (3.5, -0.5), first visit",
+        "At e (index 4), first visit",
+        "At a (index 0), the base, visit 2",
+    ]
+    served = every_stop(page, "#served .chip")
+    assert served == [["b"], ["c"], ["e"], [], []]
+    totals = totals_of(page)
+    assert numbers_in(totals["distance"]) == pytest.approx([result.distance])
+    assert numbers_in(totals["lost"])[-2:] == [result.lost["total"], 2]
+    assert "stale replies" not in totals
+    page.keyboard.press("n")
+    assert answers(page) == [["d", "silent; dead; lost: serve \N{MULTIPLICATION SIGN}4"]]
+    plot(LINE, result, path)
+    assert every_stop(show(), "#served .chip") == served
+
+
+def test_a_chosen_tour_shows_its_buffers_and_batteries(path, show):
+    options = {"ack": True, "period": 30, "interval": 10, "energy": "cc2420", "battery": 1}
+    two = simulate(LINE, tours=2, **options).campaign
+    result = simulate(LINE, tours=5, plot=path, plot_tour=2, **options)
+    page = show()
+    assert page.inner_text("h1").endswith("tour 2")
+    assert f"{result.campaign['delivered']} delivered" in page.inner_text("#campaign")
+    assert totals_of(page)["collected"] == "12 readings"
+    assert answers(page) == [["b", "1", "3", "chosen"]]
+    spent = 0
+    for name in "bcde":
+        page.fill("#find", name)
+        page.keyboard.press("Enter")
+        *_, battery, held = page.locator("#node-state p").all_inner_texts()
+        assert held == "readings held at the tour's start: 3"
+        assert battery.startswith("battery at the tour's start (mJ)")
+        spent += 1 - numbers_in(battery)[0] / 1000
+    assert spent == pytest.approx(two["energy"], abs=2e-5)
+    page.keyboard.press("0")
+    full = len(pixels_of(page, "#e69f00"))
+    page.keyboard.press("End")
+    assert full > len(pixels_of(page, "#e69f00")) == 0
+
+
+def test_relay_has_a_tree_and_no_player(path, show):
+    simulate(LINE, algorithm="relay", plot=path)
+    page = show()
+    page.fill("#find", "c")
+    page.keyboard.press("Enter")
+    assert "sends to b, for 3 sensors" in page.inner_text("#node-state")
+    assert totals_of(page) == {"messages": "20 (collect 10, data 10)", "unserved": "0"}
+    assert not page.is_visible("footer")

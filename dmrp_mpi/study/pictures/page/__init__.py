@@ -6,6 +6,7 @@ from importlib.resources import files
 from string import Template
 
 from dmrp_mpi.files import PathLike, write_text
+from dmrp_mpi.study.pictures.captions import tour_heading
 from dmrp_mpi.study.pictures.page.data import page_data
 from dmrp_mpi.study.pictures.saving import MARK, is_our_picture
 from dmrp_mpi.study.pictures.scene import Scene
@@ -18,7 +19,7 @@ def save_page(scene: Scene, path: PathLike) -> None:
     data = json.dumps(page_data(scene), separators=(",", ":"), allow_nan=False)
     page = Template(_read("page.html")).substitute(
         mark=MARK,
-        title=escape(scene.heading()),
+        title=escape(tour_heading(scene.walk)),
         style=_read("page.css"),
         # With no "<" in them, users' names cannot end the element that holds the data.
         data=data.replace("<", "\\u003c"),

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from dmrp_mpi.network.adjacency import table_pairs
 from dmrp_mpi.results import RunResult
+from dmrp_mpi.settings import BATTERY_JOULES
+from dmrp_mpi.study.pictures import captions
 from dmrp_mpi.study.pictures.page.stops import MOST_NODES, Json, page_stops
-from dmrp_mpi.study.pictures.page.totals import totals
+from dmrp_mpi.study.pictures.page.totals import campaign_totals, totals
 from dmrp_mpi.study.pictures.scene import Scene, edge_chances, sample
 from dmrp_mpi.study.pictures.style import RAMP, mule_colour
 
@@ -31,13 +33,17 @@ def page_data(scene: Scene) -> Json:
         return np.rint((points - corner) / unit).astype(np.int64).tolist()
 
     return {
-        "heading": scene.heading(),
-        "facts": scene.facts(),
-        "settings": scene.settings(),
+        "heading": captions.tour_heading(scene.walk),
+        "facts": captions.facts(scene.walk),
+        "settings": captions.settings(scene.walk),
         "totals": totals(scene, walk),
+        "campaign": campaign_totals(scene),
         "failure": scene.failure,
-        "failedMule": scene.failed_mule,
+        "failedMule": scene.walk.failed_mule,
         "isWhole": walk.is_whole,
+        "isPlanned": scene.is_planned,
+        "isRelay": scene.is_relay,
+        "charges": _charges(scene, shown),
         "knowsChoices": walk.knows_choices,
         "living": scene.living,
         "base": scene.network.base,
@@ -45,6 +51,12 @@ def page_data(scene: Scene) -> Json:
         "indices": shown.tolist(),
         "ids": [scene.network.ids[node] for node in shown.tolist()],
         "points": on_grid(scene.points[shown]),
+        "waypoints": [
+            {"index": place, "id": f"({x:.7g}, {y:.7g})", "point": on_grid(scene.points[place])}
+            for (x, y), place in scene.waypoints.items()
+            if place in walk.mentioned
+        ],
+        "tree": scene.tree[np.isin(scene.tree[:, :2], shown).all(axis=1)].tolist(),
         "box": [on_grid(edge) for edge in scene.layout.box],
         "range": scene.range and scene.range / unit,
         "unit": unit if scene.layout.to_scale else None,
@@ -72,7 +84,9 @@ def _what_a_result_lacks(scene: Scene) -> list[str]:
     ]
     if scene.result.lost is not None:
         notes.append("A sensor is shown served by the first stop in range; it may have been later.")
-    if len(scene.routes) > 1:
+    if scene.result.campaign:
+        notes.append("A result holds no buffers or batteries, and the route of tour 0 alone.")
+    if len(scene.routes) > 1 and not scene.is_planned:
         notes.append("A result does not say when a mule waited, so the rounds may have been later.")
     return notes
 
@@ -82,6 +96,7 @@ def _shown_nodes(scene: Scene, mentioned: set[int], notes: list[str]) -> NDArray
     if nodes <= MOST_NODES:
         return np.arange(nodes)
     shown: NDArray[np.int64] = np.union1d(sorted(mentioned), sample(nodes, MOST_NODES // 5))
+    shown = shown[shown < nodes]
     if len(shown) < nodes:
         notes.append(
             f"{nodes - len(shown):,} of the {nodes:,} nodes are left out. "
@@ -105,12 +120,25 @@ def _edges(scene: Scene, notes: list[str]) -> Json:
     }
 
 
+def _charges(scene: Scene, shown: NDArray[np.int64]) -> list[float] | None:
+    """The share of a full battery that each node had at the tour's start."""
+    if scene.walk.tour is None or scene.walk.tour.battery is None:
+        return None
+    full = (scene.result.settings or {}).get("battery", BATTERY_JOULES)
+    return [round(scene.walk.tour.battery[node] / full, 2) for node in shown.tolist()]
+
+
+def _brief(value: float) -> float:
+    """Five digits keep the page small, but a count of readings must stay exact."""
+    return int(value) if value.is_integer() else float(f"{value:.5g}")
+
+
 def _colours(scene: Scene, shown: NDArray[np.int64]) -> Json:
     shadings = {
         name: {
             "label": shading.label,
             "limits": shading.limits,
-            "values": [None if np.isnan(v) else float(f"{v:.5g}") for v in shading.values[shown]],
+            "values": [None if np.isnan(v) else _brief(v) for v in shading.values[shown]],
         }
         for name, shading in scene.shadings.items()
     }

@@ -2,13 +2,20 @@
 
 const MOST_MULES_NAMED = 8;
 
-function showHeading({ heading, facts, settings, failure, notes, totals }) {
+function showHeading({ heading, facts, settings, failure, notes, totals, campaign, isRelay }) {
   byId("heading").textContent = heading;
   byId("facts").append(facts.join(" · "), ...settings.flatMap((text) => [" · ", element("b", {}, text)]));
   byId("failure").hidden = failure === null;
   byId("failure").append(element("b", {}, "The run failed: "), failure ?? "");
   byId("notes").append(...notes.map((note) => element("li", {}, note)));
-  byId("totals").append(...Object.entries(totals).flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)]));
+  const terms = (rows) => Object.entries(rows).flatMap(([name, text]) => [element("dt", {}, name), element("dd", {}, text)]);
+  byId("totals").append(...terms(totals));
+  // With no mule there is nothing to step through or to follow.
+  document.querySelector("footer").hidden = byId("follow").hidden = isRelay;
+  if (!campaign) return;
+  byId("totals-title").textContent = "This tour";
+  byId("campaign").append(...terms(campaign));
+  byId("campaign").parentElement.hidden = false;
 }
 
 function showLegend(walk, shading) {
@@ -16,15 +23,21 @@ function showLegend(walk, shading) {
   const has = (kind) => walk.stops.some((stop) => stop.heard?.[kind]);
   const dot = (colour) => (pen) => pen.dots([middle], 4.5, colour);
   const ring = (colour, width) => (pen) => pen.rings([middle], 6, colour, width);
+  const line = (...style) => (pen) => pen.lines([[[1, 9], [17, 9]]], ...style);
   const cross = (colour) => (pen) => pen.crosses([middle], 4, colour);
   const mules = walk.mules.length > MOST_MULES_NAMED ? walk.mules.slice(0, 1) : walk.mules;
   const nameOf = (mule) => (mules.length > 1 ? `mule ${mule.index}` : walk.isFleet ? "mules, a colour each" : "mule");
   const entries = [
-    ...mules.map((mule) => [nameOf(mule), (pen) => pen.mule(middle, mule.colour, 6.5)]),
+    ...mules.map((mule) => !walk.data.isRelay && [nameOf(mule), (pen) => pen.mule(middle, mule.colour, 6.5)]),
     ["base", (pen) => pen.base(middle, 5)],
-    !shading && ["waiting", dot(COLOURS.waiting)],
+    walk.waypoints.length && ["stop at a point", (pen) => pen.rings([middle], 3.5, walk.mules[0].colour)],
+    walk.data.isPlanned && ["still to fly", line(COLOURS.grey, 1, [3, 4])],
+    walk.data.isRelay && ["to the parent (wider for more sensors)", line(COLOURS.asked, 2.5)],
+    walk.data.charges && ["battery at the start", (pen) => pen.gauge(middle, 0, 0.7, COLOURS.battery)],
+    walk.data.shadings.buffer && [walk.data.isRelay ? "readings at the start" : "readings at the start, until collected", (pen) => pen.gauge(middle, 0, 0.7, COLOURS.buffer)],
+    !shading && !walk.data.isRelay && ["waiting", dot(COLOURS.waiting)],
     !shading && ["served", dot(COLOURS.served)],
-    !shading && ["served here", dot(COLOURS.fresh)],
+    !shading && !walk.data.isRelay && ["served here", dot(COLOURS.fresh)],
     has("counts") && ["asked, with its answer", ring(COLOURS.asked, 1.2)],
     has("tables") && ["sent its table", ring(COLOURS.asked, 1.2)],
     has("truths") && ["stale (the truth)", ring(COLOURS.stale, 2.4)],

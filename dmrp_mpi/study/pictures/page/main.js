@@ -9,7 +9,7 @@ const ADDRESS_DELAY_MS = 150;
 
 const walk = new Walk(JSON.parse(byId("data").textContent));
 const corners = walk.data.box.flat().map(([x, y]) => ({ x, y }));
-const camera = new Camera([...walk.nodes, ...corners], 2.2 * (walk.data.range ?? 1));
+const camera = new Camera([...walk.nodes, ...walk.waypoints, ...corners], 2.2 * (walk.data.range ?? 1));
 const map = new NetworkMap(walk, camera, byId("ground"), byId("map"));
 const player = new Player(walk, showStop);
 const panel = new Panel(walk, { onPick: pick, onPoint: point, onStop: goToStop });

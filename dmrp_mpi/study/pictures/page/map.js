@@ -1,8 +1,9 @@
 // The network at one stop. The edges lie on a canvas of their own, redrawn only as the view moves.
 
 const MOST_EDGES_IN_VIEW = 12000;
-// Ids are written only while each node in view has this many square pixels of the map to itself.
+// Ids and gauges are drawn only while each node in view has this many square pixels of the map to itself.
 const ROOM_FOR_AN_ID = 5000;
+const ROOM_FOR_GAUGES = 1200;
 const MOST_ANSWERS_WRITTEN = 150;
 const MOST_LARGE_CROSSES = 400;
 // Dots smaller than this lie so close that they would hide a trail beneath them.
@@ -28,6 +29,10 @@ class NetworkMap {
     const spacing = zoom * Math.sqrt((camera.width * camera.height) / walk.nodes.length);
     this.radius = clamp(spacing / 7, 1, 5.5);
     pen.lines(walk.data.box.map((edge) => edge.map(([x, y]) => at({ x, y }))), COLOURS.waiting, 1, [2, 4]);
+    const mostSenders = walk.data.tree.reduce((most, [, , senders]) => Math.max(most, senders), 1);
+    for (const node of walk.nodes.filter((each) => each.parent && camera.maySee(each, each.parent))) {
+      pen.lines([[at(node), at(node.parent)]], COLOURS.asked, this.radius * (0.15 + Math.sqrt(node.senders / mostSenders)));
+    }
     const edges = [];
     for (let end = 0; end < walk.edges.length; end += 2) {
       const [from, to] = [walk.edges[end], walk.edges[end + 1]];
@@ -57,9 +62,10 @@ class NetworkMap {
     this.#drawSensors(pen, stop, shading);
     if (isCrowded) drawTrails();
     this.#drawOutcomes(pen);
+    this.#drawGauges(pen, stop.step);
     pen.base(at(walk.base));
     if (stop.to) pen.arrow(at(stop.place), at(stop.to), stop.mule.colour, this.radius + 3);
-    this.#drawMules(pen, player);
+    if (!walk.data.isRelay) this.#drawMules(pen, player);
     pen.rings([picked, pointed].filter(Boolean).map(at), this.radius + 8, COLOURS.ink, 2);
     this.#drawLabels(pen, stop, exchanges);
   }
@@ -94,7 +100,13 @@ class NetworkMap {
     const { step } = player.stop;
     const isFaint = player.mule && player.mule !== mule;
     const moveTo = (stop) => [at(stop.before.place), at(stop.place)];
-    const walked = mule.trail.filter((stop) => stop.step <= step && camera.maySee(stop.before.place, stop.place));
+    const inView = mule.trail.filter((stop) => camera.maySee(stop.before.place, stop.place));
+    const walked = inView.filter((stop) => stop.step <= step);
+    if (this.walk.data.isPlanned) {
+      pen.lines(inView.slice(walked.length).map(moveTo), `${mule.colour}80`, 1, [3, 4]);
+      const waypoints = inView.filter((stop) => stop.place.isWaypoint).map((stop) => at(stop.place));
+      pen.rings(waypoints, 0.65 * this.radius, mule.colour);
+    }
     pen.lines(walked.map(moveTo), `${mule.colour}${isFaint ? "40" : "99"}`, clamp(this.radius / 2, 1, 2));
     if (isFaint) return;
     const made = stopsUpTo(mule.stops, step);
@@ -131,7 +143,7 @@ class NetworkMap {
     };
     for (const node of this.inView) if (!walk.dead.has(node)) groups.get(colourOf(node)).push(at(node));
     for (const [colour, places] of groups) pen.dots(places, shading ? radius * 1.3 : radius, colour);
-    if (!shading) pen.dots(stop.served.map(at), radius + 0.7, COLOURS.fresh);
+    if (!shading && !walk.data.isRelay) pen.dots(stop.served.map(at), radius + 0.7, COLOURS.fresh);
   }
 
   #drawOutcomes(pen) {
@@ -141,6 +153,21 @@ class NetworkMap {
     cross(inView(walk.dead), COLOURS.ink);
     if (walk.data.failure === null) cross(inView(walk.unserved), COLOURS.lost);
     pen.diamonds(inView(walk.witnesses), radius + 5, COLOURS.fresh);
+  }
+
+  // A buffer's bar is full for the sensor that held most.
+  #drawGauges(pen, step) {
+    const { walk, at, radius } = this;
+    const { charges, shadings: { buffer } } = walk.data;
+    if (!buffer || !this.#hasRoom(ROOM_FOR_GAUGES)) return;
+    for (const node of this.inView.filter(({ row }) => buffer.values[row] !== null)) {
+      pen.gauge(at(node), radius + 5, walk.stillHeld(node, step) / buffer.limits[1], COLOURS.buffer);
+      if (charges) pen.gauge(at(node), radius + 9, charges[node.row], COLOURS.battery);
+    }
+  }
+
+  #hasRoom(pixelsForEach) {
+    return this.inView.length * pixelsForEach <= this.camera.width * this.camera.height;
   }
 
   #drawMules(pen, player) {
@@ -164,7 +191,7 @@ class NetworkMap {
         else if (each.answer !== undefined) write(`${each.answer}`, COLOURS.asked);
       }
     }
-    if (this.inView.length * ROOM_FOR_AN_ID > this.camera.width * this.camera.height) return;
+    if (!this.#hasRoom(ROOM_FOR_AN_ID)) return;
     pen.keepClear(this.inView.map(at), radius - 2);
     for (const node of this.inView) {
       const id = node.id.length > 16 ? `${node.id.slice(0, 15)}…` : node.id;

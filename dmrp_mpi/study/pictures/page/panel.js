@@ -13,6 +13,11 @@ function element(tag, properties, ...children) {
 
 const quiet = (...words) => element("p", { className: "quiet" }, ...words);
 
+const RELAY_WORDS = [
+  element("h2", {}, "No mule"),
+  element("p", { className: "verdict" }, "Each sensor passes its own readings and its children's to its parent. Click one to see which."),
+];
+
 class Panel {
   constructor(walk, { onPick, onPoint, onStop }) {
     Object.assign(this, { walk, onPick, onPoint, onStop });
@@ -20,6 +25,7 @@ class Panel {
 
   showStop(stop, most = ROWS_AT_FIRST) {
     const { walk } = this;
+    if (walk.data.isRelay) return byId("stop").replaceChildren(...RELAY_WORDS);
     const exchanges = walk.exchanges(stop);
     const served = walk.servedSoFar[stop.step];
     const swatch = element("span", { className: "swatch", style: `background: ${stop.mule.colour}` });
@@ -38,7 +44,7 @@ class Panel {
       element("p", { id: "so-far", className: "quiet" },
         `${number(served)} of ${counted(walk.data.living, walk.dead.size ? "living sensor" : "sensor")} so far`,
         walk.isFleet && `, ${number(stop.servedByMule)} by this mule`),
-      (walk.asksAnyone || stop.lost) && this.#answers(stop, exchanges, most),
+      (walk.asksAnyone || stop.lost || stop.readings) && this.#exchanges(stop, exchanges, most),
       isCut && element("button", { onclick: () => this.showStop(stop, Infinity) }, `Only ${most} are listed: show all`),
     ].flat().filter(Boolean));
   }
@@ -56,9 +62,12 @@ class Panel {
       element("button", { className: "close", ariaLabel: "Close", onclick: () => this.onPick(null) }, "×"),
       element("h2", {}, `Node ${node.id}`, indexOf(node)),
       element("div", { id: "node-state" }, this.describe(node, step)),
-      row("Served at stop", node.servedBy ? [node.servedBy] : []),
-      row("Asked at stops", this.walk.stops.filter(asksNode)),
-      row("Stood on at stops", node.visits),
+      !this.walk.data.isRelay && [
+        row("Served at stop", node.servedBy ? [node.servedBy] : []),
+        row("Asked at stops", this.walk.stops.filter(asksNode)),
+        row("Gave readings at stops", node.pickups.map((pickup) => this.walk.stops[pickup.step])),
+        row("Stood on at stops", node.visits),
+      ],
       this.#neighbours(this.walk.linksOf(node))));
   }
 
@@ -82,6 +91,7 @@ class Panel {
   }
 
   #chip(node) {
+    if (node.isWaypoint) return element("span", { className: "point" }, node.id);
     return element("button", {
       className: "chip",
       title: `${node.id}${indexOf(node)}`,
@@ -121,40 +131,55 @@ class Panel {
     return [" With true counts it would have ", instead ?? "done the same", "."];
   }
 
-  #answers(stop, exchanges, most) {
+  // The table of whom the mule dealt with. A planner asks nobody, so it may have only losses and readings.
+  #exchanges(stop, exchanges, most) {
+    const { asksAnyone, data: { shadings: { buffer } } } = this.walk;
     if (!stop.heard) return [element("h3", {}, "Asked"), quiet("This stop's answers are left out of the page.")];
-    const { tables = [], counts } = stop.heard;
+    const { tables, counts } = stop.heard;
     const asked = exchanges.filter((each) => each.isSilent || each.answer !== undefined).length;
     // Other mules move between a mule's serving and its asking, and the answers reflect what they served.
     const askedAfter = counts && stop.after && stop.after.step - 1 > stop.step && stop.after.step - 1;
     const title = element("h3", {},
-      `Asked${tables.length ? " for tables" : ""}${askedAfter ? `, after stop ${number(askedAfter)}` : ""}: `,
-      asked ? number(asked) : "nobody",
+      asksAnyone
+        ? `Asked${tables ? " for tables" : ""}${askedAfter ? `, after stop ${number(askedAfter)}` : ""}: ${asked ? number(asked) : "nobody"}`
+        : "Messages",
+      stop.readings && element("span", { id: "readings" }, ` · ${counted(stop.readings, "reading")}`),
       [["stale", "stale"], ["silent", "lost"], ["lost", "lost"]].map(([tally, className]) => (
         stop[tally] && element("span", { className }, ` · ${number(stop[tally])} ${tally}`))));
-    if (!exchanges.length) return title;
-    const heads = ["node", tables.length ? "neighbours" : "answer", ""].map((name) => element("th", {}, name));
-    const rows = exchanges.slice(0, most).map((each) => this.#row(each, stop, Number(exchanges[0].answer)));
-    return [title, element("table", { id: "answers" }, element("thead", {}, element("tr", {}, heads)), element("tbody", {}, rows))];
+    if (!exchanges.length) return asksAnyone && title;
+    const highest = Number(exchanges[0].answer);
+    const columns = [
+      ["node", ({ node }) => element("td", {}, this.#chip(node))],
+      asksAnyone && [tables ? "neighbours" : "answer", (each) => answerCell(each, highest)],
+      buffer && ["readings", ({ readings }) => element("td", {}, number(readings ?? 0))],
+      ["", (each) => element("td", {}, this.#remarks(each, stop))],
+    ].filter(Boolean);
+    const row = (each) => element("tr", { className: asksAnyone && each.node === stop.to ? "chosen" : "" }, columns.map(([, cell]) => cell(each)));
+    return [title, element("table", { id: "answers" },
+      element("thead", {}, element("tr", {}, columns.map(([name]) => element("th", {}, name)))),
+      element("tbody", {}, exchanges.slice(0, most).map(row)))];
   }
 
-  #row({ node, answer, truth, isSilent, lost }, stop, highest) {
+  #remarks({ node, truth, isSilent, lost }, stop) {
+    const { walk } = this;
     const losses = lost.map(({ kind, times }) => (times > 1 ? `${kind} ×${number(times)}` : kind));
-    const remarks = [
-      node === stop.to && ["chosen", ""],
+    return [
+      walk.asksAnyone && node === stop.to && ["chosen", ""],
+      !walk.asksAnyone && isSilent && ["silent", "lost"],
       truth !== undefined && [`stale: truly ${truth}`, "stale"],
-      this.walk.dead.has(node) && ["dead", ""],
+      walk.dead.has(node) && ["dead", ""],
       lost.length > 0 && [`lost: ${losses.join(", ")}`, "lost"],
-    ].filter(Boolean);
-    const share = `--share: ${(100 * Number(answer)) / highest || 0}%`;
-    return element("tr", { className: node === stop.to ? "chosen" : "" },
-      element("td", {}, this.#chip(node)),
-      element("td", isSilent ? { className: "lost" } : { style: share }, isSilent ? "silent" : `${answer ?? "–"}`),
-      element("td", {}, remarks.map(([text, className], place) => [place > 0 && "; ", element("span", { className }, text)])));
+    ].filter(Boolean).map(([text, className], place) => [place > 0 && "; ", element("span", { className }, text)]);
   }
+}
+
+// The bar behind an answer compares it with the highest.
+function answerCell({ answer, isSilent }, highest) {
+  if (isSilent) return element("td", { className: "lost" }, "silent");
+  return element("td", { className: "answer", style: `--share: ${(100 * Number(answer)) / highest || 0}%` }, `${answer ?? "–"}`);
 }
 
 // A mule's code knows nodes by index, and so do its error messages.
 function indexOf(node) {
-  return node.id === String(node.index) ? "" : ` (index ${node.index})`;
+  return node.isWaypoint || node.id === String(node.index) ? "" : ` (index ${node.index})`;
 }

@@ -2,7 +2,7 @@
 
 const rootStyle = getComputedStyle(document.documentElement);
 const COLOURS = Object.fromEntries(
-  ["ink", "grey", "waiting", "line", "served", "fresh", "asked", "stale", "lost"]
+  ["ink", "grey", "waiting", "line", "served", "fresh", "asked", "stale", "lost", "battery", "buffer"]
     .map((name) => [name, rootStyle.getPropertyValue(`--${name}`).trim()]),
 );
 
@@ -49,6 +49,14 @@ class Pen {
   diamonds(places, size, colour) {
     const outline = ([x, y]) => [[x - size, y], [x, y - size], [x + size, y], [x, y + size], [x - size, y]];
     this.lines(places.map(outline), colour, 1.5);
+  }
+
+  // A bar that is filled to the given share, with its middle below the place.
+  gauge([x, y], below, share, colour) {
+    for (const [length, fill] of [[16, COLOURS.line], [share && Math.max(16 * share, 1), colour]]) {
+      this.context.fillStyle = fill;
+      this.context.fillRect(x - 8, y + below - 1.5, length, 3);
+    }
   }
 
   base([x, y], size = 7) {

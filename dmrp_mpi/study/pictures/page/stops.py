@@ -44,6 +44,8 @@ def page_stops(scene: Scene) -> PageStops:
     may_lose_answers: deque[tuple[Json, int]] = deque()
     notes = []
     for record in scene.stops():
+        if scene.is_relay and len(record.served) > MOST_NODES:  # Its one stop serves everyone.
+            record = record._replace(served=())
         place = scene.place_of(record)
         new = {place, *_sensors_of(record)} - mentioned
         if stops and (len(stops) == MOST_STOPS or len(mentioned) + len(new) > MOST_NODES):
@@ -111,9 +113,11 @@ def _as_json(record: StopRecord, place: int) -> Json:
         "tables": _pairs(record.tables),
         "silent": sorted(record.silent),
         "lost": losses,
+        "collected": _pairs(record.collected),
     }
     # These stand outside `heard`, so that the totals stay right where answers are left out.
     tallies = {"stale": len(stale), "silent": len(record.silent), "lost": len(record.lost)}
+    tallies["readings"] = sum(record.collected.values())
     return {
         "mule": record.mule,
         "round": record.round,
@@ -132,4 +136,11 @@ def _pairs(numbers: Mapping[int, int]) -> list[tuple[int, int | str]]:
 
 def _sensors_of(record: StopRecord) -> list[int]:
     lost = (node for _, node in record.lost)
-    return [*record.served, *record.counts, *record.tables, *record.silent, *lost]
+    return [
+        *record.served,
+        *record.counts,
+        *record.tables,
+        *record.silent,
+        *record.collected,
+        *lost,
+    ]

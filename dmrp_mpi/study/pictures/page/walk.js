@@ -22,14 +22,17 @@ class Walk {
     this.data = data;
     this.nodes = data.indices.map((index, row) => {
       const [x, y] = data.points[row];
-      return { index, row, id: data.ids[row], x, y, visits: [], servedBy: null, servedFrom: Infinity };
+      return { index, row, id: data.ids[row], x, y, visits: [], servedBy: null, servedFrom: Infinity, pickups: [] };
     });
-    const byIndex = new Map(this.nodes.map((node) => [node.index, node]));
+    // A planner may stop between the nodes. Such a place is numbered after them.
+    this.waypoints = data.waypoints.map(({ index, id, point: [x, y] }) => ({ index, id, x, y, visits: [], isWaypoint: true }));
+    const byIndex = new Map([...this.nodes, ...this.waypoints].map((place) => [place.index, place]));
     this.node = (index) => byIndex.get(index);
     this.base = this.node(data.base);
     this.edges = data.edges.map(this.node);
     for (const state of ["dead", "unserved", "witnesses"]) this[state] = new Set(data[state].map(this.node));
     this.mules = data.mules.map((colour, index) => ({ index, colour, stops: [], trail: [], links: new Set() }));
+    for (const [index, parent, senders] of data.tree) Object.assign(this.node(index), { parent: this.node(parent), senders });
     this.isFleet = this.mules.length > 1;
     this.stops = data.stops.map((stop, step) => this.#addStop(stop, step));
     this.last = this.stops.length - 1;
@@ -47,6 +50,7 @@ class Walk {
     stop.isFirstVisit = !place.visits.some((visit) => visit.mule === mule);
     stop.servedByMule = (before?.servedByMule ?? 0) + served.length;
     for (const node of served) Object.assign(node, { servedBy: stop, servedFrom: step });
+    for (const [index, readings] of given.heard?.collected ?? []) this.node(index).pickups.push({ step, readings });
     if (before) {
       Object.assign(before, { after: stop, to: place });
       // The trail holds each link once, however often it is walked, so that it is quick to draw.
@@ -93,10 +97,11 @@ class Walk {
       if (!rows.has(index)) rows.set(index, { node: this.node(index), lost: [] });
       return rows.get(index);
     };
-    const { counts = [], truths = [], tables = [], silent = [], lost = [] } = stop.heard ?? {};
+    const { counts = [], truths = [], tables = [], silent = [], lost = [], collected = [] } = stop.heard ?? {};
     for (const [index, count] of counts) row(index).count = count;
     for (const [index, truth] of truths) row(index).truth = truth;
     for (const [index, size] of tables) row(index).table = size;
+    for (const [index, readings] of collected) row(index).readings = readings;
     for (const index of silent) row(index).isSilent = true;
     for (const [index, kind, times] of lost) row(index).lost.push({ kind, times });
     for (const each of rows.values()) each.answer = each.count ?? each.table;
@@ -116,9 +121,16 @@ class Walk {
     return links;
   }
 
+  // In a campaign: those of the readings that a sensor held at the tour's start which it still holds.
+  stillHeld(node, step) {
+    const given = sum(node.pickups.filter((pickup) => pickup.step <= step).map((pickup) => pickup.readings));
+    return Math.max(this.data.shadings.buffer.values[node.row] - given, 0);
+  }
+
   stateOf(node, step) {
     if (node === this.base) return "the base";
     if (this.dead.has(node)) return "dead";
+    if (node.parent) return `sends to ${node.parent.id}, for ${counted(node.senders, "sensor")}`;
     if (this.unserved.has(node)) return this.data.failure === null ? "never served" : "not served before the failure";
     if (node.servedFrom > step) return "not yet served";
     return node.servedBy ? `served at stop ${number(node.servedBy.step)}` : "served";

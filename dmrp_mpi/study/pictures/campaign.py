@@ -1,0 +1,106 @@
+"""A campaign's figure: the living sensors and the delivered readings, as time passes."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from numpy.typing import NDArray
+
+from dmrp_mpi.engine.history import Walk
+from dmrp_mpi.study.pictures import captions
+from dmrp_mpi.study.pictures.style import BLUE, GREEN, GREY, INK, PLAIN, Picture, counted, wrapped
+
+_INCHES, _DPI = (6.4, 4.8), 200
+_LETTERS_A_LINE = 95
+_MOST_TOURS_MARKED = 30
+_TIME_UNITS = (("days", 86_400), ("h", 3600), ("s", 1))
+# A unit of time is used once the campaign lasts this many of it.
+_LEAST_UNITS = 3
+_DEATH_MARKERS = {"first_death": "v", "half_dead": "D", "all_dead": "X"}
+_ROUND_STEPS = (1, 2, 5, 10)
+
+Campaign = Mapping[str, Any]
+Column = NDArray[np.float64]
+
+
+def draw_campaign(walk: Walk, campaign: Campaign, axes: Axes | None = None) -> Figure:
+    """Two panels, one above the other; or on the user's axes, a scale on either side."""
+    tours, seconds, _, made, delivered = np.array(campaign["progress"], dtype=np.float64).T
+    times, time_label = _time_axis(tours, seconds)
+    if axes is None:
+        sensors, readings = _panels(walk, campaign)
+    else:
+        sensors, readings = axes, axes.twinx()
+        axes.set_title(textwrap.fill(captions.heading(walk), 40), fontsize=9, **PLAIN)
+    (axes or readings).set_xlabel(time_label)
+    readings.set_xlim(0, 1.02 * times[-1])
+    readings.xaxis.set_major_locator(
+        MaxNLocator("auto", integer=not seconds[-1], steps=_ROUND_STEPS)
+    )
+    readings.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+
+    _draw_living(sensors, campaign, tours, times)
+    marker = "o" if campaign["tours"] <= _MOST_TOURS_MARKED else ""
+    label = f"made ({campaign['made']:,})"
+    readings.plot(times, made, color=GREY, linestyle="--", linewidth=1, label=label, zorder=3)
+    label = f"delivered ({campaign['delivered']:,})"
+    readings.plot(times, delivered, color=GREEN, marker=marker, ms=3, label=label)
+    _count_up_to(readings, campaign["made"], "readings")
+
+    if axes is None:
+        sensors.legend(loc="best", frameon=False)
+        readings.legend(loc="upper left", frameon=False)
+    else:
+        readings.legend(handles=[*sensors.lines, *readings.lines], fontsize=7, loc="center left")
+    return sensors.figure.figure
+
+
+def _panels(walk: Walk, campaign: Campaign) -> tuple[Axes, Axes]:
+    figure = Picture(figsize=_INCHES, dpi=_DPI, layout="constrained")
+    upper, lower = figure.subplots(2, sharex=True)
+    figure.suptitle(captions.heading(walk), fontsize=11, fontweight="bold")
+    settings = [each for each in captions.settings(walk) if not each.startswith("tours ")]
+    facts = [*captions.network_facts(walk), *settings, captions.tours_made(campaign)]
+    upper.set_title("\n".join(wrapped(facts, _LETTERS_A_LINE)), fontsize=8, **PLAIN)
+    for panel in upper, lower:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(color="#e6e8ea", linewidth=0.6)
+    figure.align_ylabels()
+    return upper, lower
+
+
+def _time_axis(tours: Column, seconds: Column) -> tuple[Column, str]:
+    if not seconds[-1]:
+        return tours, "tours made"
+    fitting = (unit for unit in _TIME_UNITS if seconds[-1] >= _LEAST_UNITS * unit[1])
+    name, size = next(fitting, _TIME_UNITS[-1])
+    return seconds / size, f"time ({name})"
+
+
+def _draw_living(axes: Axes, campaign: Campaign, tours: Column, times: Column) -> None:
+    """The steps come from `deaths`, since a long campaign's `progress` leaves out tours."""
+    deaths = np.array([tour for tour, _ in campaign["deaths"]], dtype=np.int64)
+    at_first = campaign["alive"] + len(deaths)
+
+    def point(tours_made: Any) -> tuple[Any, Any]:
+        living = at_first - deaths.searchsorted(tours_made, side="right")
+        return np.interp(tours_made, tours, times), living
+
+    steps = np.unique([0, *deaths, campaign["tours"]])
+    label = f"living ({campaign['alive']:,} at the end)"
+    axes.step(*point(steps), where="post", color=BLUE, label=label, clip_on=False)
+    for event, marker in _DEATH_MARKERS.items():
+        if campaign[event] is not None:
+            label = f"{event.replace('_', ' ')}, after {counted(campaign[event], 'tour')}"
+            axes.plot(*point(campaign[event]), marker, color=INK, mew=0, label=label, clip_on=False)
+    _count_up_to(axes, at_first, "living sensors")
+
+
+def _count_up_to(axes: Axes, most: int, label: str) -> None:
+    axes.set(ylabel=label, ylim=(0, 1.06 * max(most, 1)))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=_ROUND_STEPS))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

@@ -1,0 +1,113 @@
+"""The words above a picture: what was run, on what, and with which outcome."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from dmrp_mpi.engine.history import Walk
+from dmrp_mpi.results import RunResult, SolveResult
+from dmrp_mpi.settings import RELAY
+from dmrp_mpi.study.pictures.style import counted, printable
+
+_MOST_VALUES_NAMED = 4
+_HEADING_LETTERS = 52
+
+
+def is_planned(result: RunResult | SolveResult) -> bool:
+    return isinstance(result, RunResult) and "planning" in result.seconds
+
+
+def is_relay(result: RunResult | SolveResult) -> bool:
+    return isinstance(result, RunResult) and result.algorithm == RELAY
+
+
+def has_tours(result: RunResult | SolveResult) -> bool:
+    """`relay` has a `campaign` even when it is run alone, but then it is drawn as a plain run."""
+    return not {"tours", "until"}.isdisjoint(result.settings or ())
+
+
+def heading(walk: Walk) -> str:
+    result = walk.result
+    if isinstance(result, SolveResult):
+        proof = "optimal" if result.optimal else f"lower bound {result.lower_bound:,}"
+        how = f"{result.method}, {proof}"
+    else:
+        mules = len(result.routes or ())
+        how = f"{mules:,} mules of " * (mules > 1) + printable(result.algorithm, 24)
+        if not (is_planned(result) or is_relay(result)):
+            how += " with ACKs" if result.ack else " without ACKs"
+    return f"{printable(walk.network.name, max(_HEADING_LETTERS - len(how), 32))}: {how}"
+
+
+def tour_heading(walk: Walk) -> str:
+    """The heading of a map, which in a campaign shows one of the tours."""
+    if not has_tours(walk.result) or walk.failure:
+        return heading(walk)
+    tour = walk.tour
+    came_short = tour is not None and (tour.chosen or 0) > tour.number
+    return f"{heading(walk)}, tour {tour.number if tour else 0:,}{' (the last)' * came_short}"
+
+
+def network_facts(walk: Walk) -> list[str]:
+    network = walk.network
+    facts = [counted(network.nodes, "node"), counted(network.edges, "edge")]
+    if network.pieces > 1:
+        facts.append(counted(network.pieces, "piece"))
+    if network.range is not None:
+        facts.append(f"range {network.range:.8g}{' m' * network.geographic}")
+    return facts
+
+
+def facts(walk: Walk) -> list[str]:
+    result, facts = walk.result, network_facts(walk)
+    if is_planned(result) and result.distance is not None:
+        facts.append(f"distance {result.distance:,.6g}{' m' * walk.network.geographic}")
+    if not is_relay(result):
+        facts.append(counted(result.moves, "move"))
+    if isinstance(result, RunResult):
+        if result.rounds is not None:
+            facts.append(counted(result.rounds, "round"))
+        facts.append(counted(result.messages["total"], "message"))
+        if result.lost is not None:
+            facts.append(f"{result.lost['total']:,} lost")
+    return facts
+
+
+def settings(walk: Walk) -> list[str]:
+    """Each setting in use, but the fleet's size, which the heading gives."""
+    result = walk.result
+    given = (result.settings or {}).items()
+    words = [_setting(name, value) for name, value in given if name != "mules"]
+    if isinstance(result, RunResult):
+        parameters = (result.parameters or {}).items()
+        words[:0] = [printable(f"{name}={value}", 40) for name, value in parameters]
+        words.append(f"seed {result.seed}")
+    return words
+
+
+def tours_made(campaign: Mapping[str, Any]) -> str:
+    early = ", as no more energy was being spent" * (campaign["ended"] == "nothing-spent")
+    return f"ended after {counted(campaign['tours'], 'tour')}{early}"
+
+
+def failure(walk: Walk) -> str | None:
+    """A fault names its node by index, as the user's code does, but a picture goes by ids."""
+
+    def with_id(match: re.Match[str]) -> str:
+        index, ids = int(match[1]), walk.network.ids
+        if index >= len(ids) or ids[index] == match[1]:
+            return match[0]
+        return f" at node {ids[index]} (index {index}):"
+
+    return walk.failure and re.sub(r" at node (\d+):", with_id, walk.failure, count=1)
+
+
+def _setting(name: str, value: object) -> str:
+    name = "3-D" if name == "three_d" else name.replace("_", " ")
+    if value is True or isinstance(value, Mapping):
+        return name
+    if isinstance(value, tuple):
+        if not 0 < len(value) <= _MOST_VALUES_NAMED:
+            return f"{name} ({len(value):,})"
+        value = " ".join(map(str, value))
+    return f"{name} {printable(f'{value:g}' if isinstance(value, float) else str(value))}"

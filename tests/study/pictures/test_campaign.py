@@ -1,0 +1,77 @@
+"""A campaign's curves, the map of one of its tours, and the tree of `relay`."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from dmrp_mpi import InputError, Network, RunResult, plot, simulate
+
+LINE = Network.from_positions([(x, 0) for x in range(5)], 1)
+# The sensors die one by one, after more tours than `progress` has rows for.
+LIFE = {"algorithm": "tsp", "energy": "first-order", "battery": 0.06, "until": "all-dead"}
+
+
+def curves_of(figure):
+    lines = [line for axes in figure.axes for line in axes.lines]
+    return {line.get_label().split(" (")[0].split(",")[0]: line.get_xydata() for line in lines}
+
+
+def test_the_curves_are_the_stored_campaigns():
+    run = simulate(LINE, period=100, speed=1, dead="4", **LIFE)
+    campaign = run.campaign
+    figure = plot(LINE, RunResult.from_json(run.to_json()))
+    curves = curves_of(figure)
+    assert figure.axes[1].get_xlabel() == "time (h)"
+    deaths = [tours for tours, _ in campaign["deaths"]]
+    assert campaign["tours"] > len(campaign["progress"])
+    living = [(t / 36, 3 - sum(death <= t for death in deaths)) for t in sorted({0, *deaths})]
+    assert curves["living"] == pytest.approx(np.array(living))
+    assert curves["first death"][0] == pytest.approx(living[1])
+    for name in ("made", "delivered"):
+        assert curves[name][0].tolist() == [0, 0]
+        assert curves[name][-1] == pytest.approx([campaign["seconds"] / 3600, campaign[name]])
+
+
+def test_where_no_time_passes_the_curves_go_by_tours_also_on_given_axes():
+    figure = Figure()
+    axes = figure.subplots()
+    assert plot(LINE, simulate(LINE, ack=True, tours=3), ax=axes) is figure
+    curves = curves_of(figure)
+    assert axes.get_xlabel() == "tours made"
+    assert curves["delivered"].tolist() == [[0, 0], [1, 4], [2, 8], [3, 12]]
+    assert curves["living"].tolist() == [[0, 4], [3, 4]]
+
+
+def test_a_tour_or_a_colouring_asks_for_the_map(tmp_path):
+    path = tmp_path / "a.svg"
+    for options, words in [
+        ({}, ["living sensors", "ended after 3 tours"]),
+        ({"plot_tour": 7}, ["tour 2 (the last)", "dominator"]),
+        ({"colour": "battery"}, ["tour 0", "battery at the tour"]),
+    ]:
+        simulate(LINE, ack=True, tours=3, energy="cc2420", plot=path, **options)
+        assert all(each in path.read_text() for each in words)
+    with pytest.raises(InputError, match="buffer needs a campaign"):
+        simulate(LINE, plot=path, colour="buffer")
+
+
+def test_a_pdf_has_no_font_that_publishers_refuse(tmp_path):
+    simulate(LINE, tours=1, plot=tmp_path / "a.pdf")
+    content = (tmp_path / "a.pdf").read_bytes()
+    assert b"/FontFile2" in content
+    assert b"/Type3" not in content
+
+
+def test_relay_is_drawn_as_its_tree_and_with_no_route():
+    network = dataclasses.replace(LINE, base=1)
+    [axes] = plot(network, simulate(network, algorithm="relay", dead="4")).axes
+    [tree] = [each for each in axes.collections if each.get_label().startswith("to the parent")]
+    widths = dict(
+        zip((tuple(link[:, 0]) for link in tree.get_segments()), tree.get_linewidth(), strict=True)
+    )
+    assert widths.keys() == {(0, 1), (2, 1), (3, 2)}
+    assert widths[2, 1] > widths[3, 2] == widths[0, 1]
+    assert [line.get_label() for line in axes.lines] == ["sensor", "base (1)", "dead (1)"]
+    assert "move" not in axes.get_title()
