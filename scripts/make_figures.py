@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -86,7 +86,8 @@ class Panel:
 
 
 def draw_problem(network: dmrp_mpi.Network) -> Figure:
-    route = dmrp_mpi.simulate(network, algorithm=Listening, ack=True, seed=1).route
+    walked = dmrp_mpi.simulate(network, algorithm=Listening, ack=True, seed=1).route
+    route = cast(Sequence[int], walked)  # Only a planner stops between nodes.
     best = dmrp_mpi.solve(network)
     assert best.optimal
     figure = Figure(figsize=(11.4, 5), dpi=130)

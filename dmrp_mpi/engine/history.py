@@ -33,7 +33,6 @@ class StopRecord(NamedTuple):
     silent: Sequence[int]
     # The kind and the node of each transmission lost, to the mule or from it.
     lost: Sequence[tuple[str, int]]
-    went_to: int | None = None
     # Where a planned stop is, in the network's coordinates.
     point: tuple[float, float] | None = None
     # In a campaign, how many readings each sensor gave here.
@@ -113,21 +112,20 @@ def _stops(job: Job, log: Logbook) -> Iterator[StopRecord]:
     points = job.plan.stops.points if job.plan else None
     collected = job.pickups.collected if job.pickups else []
     nodes = [None if node < 0 else node for node in nodes_at_stops(job, log).tolist()]
-    for stop, went_to in enumerate(_next(log.mules, nodes)):
+    for stop, node in enumerate(nodes):
         counted, degrees, lost = next(replies), dict(next(answers)), next(losses)
         told = {sensor: count for sensor, count, _ in counted}
         asked = {sensor for kind, sensor in lost if question_of(kind) == question}
         yield StopRecord(
             log.mules[stop],
             log.rounds[stop],
-            nodes[stop],
+            node,
             served=[sensor for (sensor,) in next(served)],
             counts=told,
             true_counts={sensor: true for sensor, _, true in counted},
             tables=degrees if job.setup.direct_answer == TABLE else {},
             silent=sorted(asked - told.keys() - degrees.keys()),
             lost=[(KINDS[kind].name, sensor) for kind, sensor in lost],
-            went_to=went_to,
             point=None if points is None else tuple(points[log.places[stop]].tolist()),
             collected=collected[stop] if collected else {},
         )
@@ -140,13 +138,3 @@ def _by_stop(stops: int, stop_of: NDArray[Any], *columns: NDArray[Any]) -> Itera
     for stop in range(stops):
         rows = order[ends[stop] : ends[stop + 1]]
         yield list(zip(*(column[rows].tolist() for column in columns), strict=True))
-
-
-def _next(mules: Sequence[int], nodes: Sequence[int | None]) -> list[int | None]:
-    """Where the same mule was after each stop."""
-    later: dict[int, int | None] = {}
-    backwards = []
-    for mule, node in zip(reversed(mules), reversed(nodes), strict=True):
-        backwards.append(later.get(mule))
-        later[mule] = node
-    return backwards[::-1]
