@@ -218,7 +218,12 @@ class Settings(NamedTuple):
     ] = None
     buffer: Annotated[
         int | None,
-        Option(_whole, "N", "a sensor holds only its N newest readings", _CAMPAIGN),
+        Option(
+            partial(_whole, most=10**18),
+            "N",
+            "a sensor holds only its N newest readings",
+            _CAMPAIGN,
+        ),
     ] = None
     idle: Annotated[
         float | None,

@@ -10,6 +10,7 @@ from random import Random
 from model import on_hull
 
 KINDS = ["move", "serve", "served", "request", "served_ack", "serve_ack", "numbernodes", "table"]
+KINDS += ["custom", "collect", "data"]
 MULE = -1
 
 
@@ -33,7 +34,7 @@ class Air:
 
     def distance(self, a, b):
         a, b = (self.mule_at if end == MULE else end for end in (a, b))
-        return math.dist(self.network.positions[a], self.network.positions[b])
+        return math.dist(*(self.network.positions[p] if isinstance(p, int) else p for p in (a, b)))
 
     def chance(self, sender, receiver):
         if receiver in self.dead:
@@ -44,8 +45,9 @@ class Air:
             chance *= 1 - self.edge_loss * reach**2
         if self.network.quality is not None:
             a, b = (self.mule_at if end == MULE else end for end in (sender, receiver))
-            place = self.network.neighbours(a).tolist().index(b)
-            chance *= self.network.quality[self.network.offsets[a] + place]
+            if a != b:
+                place = self.network.neighbours(a).tolist().index(b)
+                chance *= self.network.quality[self.network.offsets[a] + place]
         return chance
 
     def to_send_a_bit(self, metres):

@@ -12,8 +12,9 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s INSTANCE [--ack] [OPTIONS]"
+    mode = run_options.group_for(parser, run_options.PAPER).add_mutually_exclusive_group()
     options.add_instance(parser)
-    mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--ack", action="store_true", help="wait for acknowledgements: no races")
     mode.add_argument(
         "--no-ack",
@@ -22,11 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="do not wait, so that counts can be stale (the default)",
     )
     run_options.add_settings(parser, skip=["ack"])
-    parser.add_argument(
+    output = run_options.group_for(parser, run_options.OUTPUT)
+    output.add_argument(
         "--trace", metavar="FILE", help="record every message for `replay`; .gz compresses"
     )
     run_options.add_picture(parser)
-    options.add_json(parser)
+    options.add_json(output)
 
 
 def execute(arguments: argparse.Namespace, engine: "Engine") -> int:

@@ -11,21 +11,44 @@ from dmrp_mpi.settings import OPTIONS, Value, flag_of, value_of
 from dmrp_mpi.study.one_run import Picture
 
 _TEXT = ("NAME", "ID,ID")
+PAPER, OUTPUT, _OTHER = "the paper's run", "what should be kept, or drawn?", "what else?"
+# The headings of --help. A setting that is not named here goes under the last.
+_QUESTIONS = {
+    PAPER: "algorithm ack seed",
+    "how many mules, and how fast?": "mules max_length speed",
+    "what does the radio lose?": "loss edge_loss retries dead dead_share",
+    "what if the radios share the air?": "channel jitter broadcast",
+    "what does it cost the sensors?": "energy battery idle",
+    "how much data arrives, how late, and for how long?": (
+        "tours until period interval reading_bytes buffer"
+    ),
+    "with code of your own?": "parameters sensor max_moves max_sends",
+    OUTPUT: "per_sensor",
+}
+_QUESTION_OF = {name: title for title, names in _QUESTIONS.items() for name in names.split()}
+
+
+def group_for(parser: argparse.ArgumentParser, title: str) -> Any:
+    """The part of --help under this heading. The first call lays out all the headings in order."""
+    if "groups" not in vars(parser):
+        vars(parser)["groups"] = {t: parser.add_argument_group(t) for t in (*_QUESTIONS, _OTHER)}
+    return vars(parser)["groups"][title]
 
 
 def add_picture(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    group = group_for(parser, OUTPUT)
+    group.add_argument(
         "--plot",
         metavar="FILE",
         help="draw the walk: .png, .svg, .pdf, an animated .gif, or an .html page to step through",
     )
-    parser.add_argument(
+    group.add_argument(
         "--colour",
         "--color",
         choices=("energy", "wait", "battery", "buffer"),
         help="colour each sensor in the picture; it needs --energy, --speed or a campaign",
     )
-    parser.add_argument(
+    group.add_argument(
         "--plot-tour",
         type=whole_number(0),
         metavar="K",
@@ -56,10 +79,10 @@ def add_settings(
     parser: argparse.ArgumentParser, *, skip: Container[str] = (), lists: Container[str] = ()
 ) -> None:
     """A flag for each field of `Settings`. Those in `lists` take several values."""
-    group = parser.add_argument_group("the run")
     for name, option in OPTIONS.items():
         if name in skip:
             continue
+        group = group_for(parser, _QUESTION_OF.get(name, _OTHER))
         shape: dict[str, Any] = {"metavar": option.metavar, "type": partial(_checked, name)}
         if option.metavar is None:
             shape = {"action": "store_true"}

@@ -4,13 +4,12 @@ import json
 from dataclasses import replace
 
 import networkx as nx
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from model import networks
 from mules import Dice, Greedy, Visitor
 from radio_model import Air, Field
+from radios import radios
 from support import dmrp
 
 from dmrp_mpi import InputError, Network, StrategyError, generate, load, simulate
@@ -22,29 +21,6 @@ FIELD = generate(150, degree=12, seed=3)
 
 def comparable(result):
     return replace(result, seconds={})
-
-
-@st.composite
-def radios(draw):
-    network = draw(networks())
-    # At 30 times the size, some links are past the 87.7 m where the price changes.
-    scale = draw(st.sampled_from([1, 30]))
-    network = Network.from_positions(
-        network.positions * scale, network.range * scale * 1.0001, base=network.base
-    )
-    if draw(st.booleans()):
-        quality = np.random.default_rng(draw(st.integers(0, 9))).uniform(0.5, 1, 2 * network.edges)
-        network = replace(network, quality=quality)
-    others = [node for node in range(network.nodes) if node != network.base]
-    return network, {
-        "seed": draw(st.integers(0, 99)),
-        "dead": draw(st.sets(st.sampled_from(others), max_size=3)) if others else set(),
-        "loss": draw(st.sampled_from([0, 0.1, 0.4])),
-        "edge_loss": draw(st.sampled_from([0, 0.5])),
-        "retries": draw(st.integers(0, 3)),
-        "energy": draw(st.sampled_from(["cc2420", "first-order"])),
-        "broadcast": draw(st.booleans()),
-    }
 
 
 @settings(max_examples=300)

@@ -4,12 +4,12 @@ cimport cython
 @cython.final
 cdef class Freshness:
     cdef readonly long long delivered
-    cdef object _schedule
+    cdef object _schedule, _sensors
     cdef double _latency_sum, _latency_max, _area, _age_max
-    cdef dict _newest
+    cdef double[::1] _known, _since
 
-    @cython.locals(count=cython.longlong, first=cython.longlong, newest=dict, ordered=list)
+    @cython.locals(newest=dict, steps=dict, each=list, made_at=double)
     cpdef deliver(self, list series, double now)
 
     @cython.locals(known=double, since=double)
-    cdef _renew(self, sensor, double made_at, double now)
+    cdef _renew(self, Py_ssize_t sensor, double made_at, double now)

@@ -1,6 +1,8 @@
 """How late the readings arrive, and how old the base's knowledge is."""
 
+from array import array
 from collections.abc import Sequence
+from itertools import pairwise
 
 from dmrp_mpi.engine.campaign.schedule import Schedule
 
@@ -15,30 +17,36 @@ class Freshness:
         self.delivered = 0
         self._schedule = schedule
         self._latency_sum = self._latency_max = self._area = self._age_max = 0.0
-        # By sensor: when its newest delivered reading was made, and when that was delivered.
-        self._newest = dict.fromkeys(sensors, (0.0, 0.0))
+        self._sensors = sensors
+        # By node: when its newest delivered reading was made, and when that was delivered.
+        nodes = max(sensors, default=0) + 1
+        self._known, self._since = array("d", [0]) * nodes, array("d", [0]) * nodes
 
     def deliver(self, series: list[list[int]], now: float) -> None:
-        """A buffer's readings reach the base. Deliveries must come in the order of time."""
-        if not series:
-            return
-        # Sorted, so that no sum depends on the order in which the messages came.
-        ordered = sorted(series)
-        time_of = self._schedule.time_of
-        count, newest = 0, {}
-        for first, origin, last in ordered:
-            count += last - first + 1
-            newest[origin] = last
-        self.delivered += count
-        self._latency_sum += count * now - self._schedule.sum_of_times(ordered)
-        self._latency_max = max(self._latency_max, now - time_of(ordered[0][0]))
-        for origin, number in newest.items():
-            self._renew(origin, time_of(number), now)
+        """A buffer's readings reach the base. Deliveries must come in the order of time.
+
+        Sums are taken in a fixed order, so that the order of the messages plays no part.
+        """
+        newest: dict[int, int] = {}
+        # By how much the count of readings of each number differs from that of the number before.
+        steps: dict[int, int] = {}
+        for each in series:
+            first, origin, last = each
+            newest[origin] = max(last, newest.get(origin, 0))
+            steps[first] = steps.get(first, 0) + 1
+            steps[last + 1] = steps.get(last + 1, 0) - 1
+        self._add_latencies(steps, now)
+        known_number, made_at = 0, 0.0
+        for origin in sorted(newest):
+            if newest[origin] != known_number:  # Most sensors share one.
+                known_number = newest[origin]
+                made_at = self._schedule.time_of(known_number)
+            self._renew(origin, made_at, now)
 
     def fields(self, end: float) -> dict[str, float | None]:
-        for sensor in self._newest:
+        for sensor in self._sensors:
             self._renew(sensor, end, end)
-        whole = end * len(self._newest)
+        whole = end * len(self._sensors)
         return {
             "latency_mean": max(self._latency_sum, 0) / self.delivered if self.delivered else None,
             "latency_max": self._latency_max if self.delivered else None,
@@ -46,8 +54,17 @@ class Freshness:
             "age_max": self._age_max,
         }
 
+    def _add_latencies(self, steps: dict[int, int], now: float) -> None:
+        each = 0
+        for first, end in pairwise(sorted([number for number, step in steps.items() if step])):
+            each += steps[first]
+            self.delivered += each * (end - first)
+            waited = (end - first) * now - self._schedule.sum_of_times(first, end)
+            self._latency_sum += each * waited
+            self._latency_max = max(self._latency_max, now - self._schedule.time_of(first))
+
     def _renew(self, sensor: int, made_at: float, now: float) -> None:
-        known, since = self._newest[sensor]
+        known, since = self._known[sensor], self._since[sensor]
         self._area += (now - since) * ((now + since) / 2 - known)
         self._age_max = max(self._age_max, now - known)
-        self._newest[sensor] = max(known, made_at), now
+        self._known[sensor], self._since[sensor] = max(known, made_at), now

@@ -1,5 +1,6 @@
 """The mules' side of one tour's collecting: their clocks, and what each carries home."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -38,9 +39,13 @@ class Pickups:
         self.travelled = [0.0] * mules
         self.cargoes = [Buffer() for _ in range(mules)]
         # For a tour that is shown: by stop, how many readings each sensor gave there.
-        self.collected: list[dict[int, int]] = []
+        self.collected: list[Counter[int]] = []
         assert setup.tour is not None
-        self._settings, self._tour = setup.settings, setup.tour
+        self._settings, self._tree, self._is_shown = (
+            setup.settings,
+            setup.tour.tree,
+            setup.tour.is_shown,
+        )
         self._walks_from, self._leg = walks_from, leg
         self._places: dict[int, int] = {}
         self._mule = 0
@@ -50,8 +55,8 @@ class Pickups:
         retries = self._settings.repeats
         self._collectors = [Collector(MULE, each, arrived, retries, send) for each in self.cargoes]
         self._collector = self._collectors[0]
-        if self._tour.tree is not None:
-            send((READY, MULE, list(self._tour.tree), ()))
+        if self._tree is not None:
+            send((READY, MULE, list(self._tree), ()))
 
     def clock(self, mule: int) -> float:
         """When this mule reached its latest stop. With no speed, moves take no time."""
@@ -67,9 +72,9 @@ class Pickups:
         self._mule, self._collector, self._due = mule, self._collectors[mule], in_range
         if in_range is not None and self._walks_from is not None:
             # A node is not its own neighbour, and the base has no readings.
-            self._due = [node for node in sorted([*in_range, place]) if node != self._walks_from]
-        if self._tour.is_shown:
-            self.collected.append({})
+            self._due = [node for node in [*in_range, place] if node != self._walks_from]
+        if self._is_shown:
+            self.collected.append(Counter())
 
     def keep_collecting(self) -> bool:
         """Begin at a new stop, and say whether the mule waits for data."""
@@ -82,9 +87,9 @@ class Pickups:
         """Deliver the envelope if it is part of the collecting, and say whether it was."""
         kind, _, sensors, data = envelope
         if kind == DATA:
-            self._collector.on_data(sensors[0], data)
+            self._collector.on_data(sensors, data)
             if self.collected and len(data) > 1:
-                self.collected[-1][sensors[0]] = self.collected[-1].get(sensors[0], 0) + 1
+                self.collected[-1].update(sensors)
         elif kind == LOST + COLLECT or kind == LOST + DATA:
             self._collector.on_lost(sensors)
         else:

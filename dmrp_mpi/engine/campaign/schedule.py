@@ -2,8 +2,6 @@
 
 import math
 from array import array
-from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -59,18 +57,11 @@ class Schedule:
         interval = self._settings.interval
         return self._starts[number - 1 - self._forgotten] if interval is None else number * interval
 
-    def sum_of_times(self, series: Sequence[Sequence[int]]) -> float:
-        """Over a buffer's readings. It is exact, so the order in which they came plays no part."""
+    def sum_of_times(self, first: int, end: int) -> float:
+        """Of the readings from number `first` up to, but without, `end`."""
         if (interval := self._settings.interval) is not None:
-            return interval * sum(
-                (first + last) * (last - first + 1) // 2 for first, _, last in series
-            )
-        starts, shift = self._starts, self._forgotten
-        return math.fsum(
-            chain.from_iterable(
-                [starts[first - 1 - shift : last - shift] for first, _, last in series]
-            )
-        )
+            return interval * ((first + end - 1) * (end - first) // 2)
+        return math.fsum(self._starts[first - 1 - self._forgotten : end - 1 - self._forgotten])
 
 
 def check_schedule(network: Network, settings: Settings) -> None:

@@ -17,11 +17,14 @@ cdef class Sources:
     @cython.locals(source=Source)
     cpdef start_tour(self, tour, send, dict arrived)
 
-    @cython.locals(kind=int, source=Source, made=cython.longlong, arrived=cython.longlong)
+    @cython.locals(kind=int)
     cpdef bint takes(self, tuple envelope) except -1
 
     @cython.locals(
         source=Source, spent=dict, arrived=dict, made=cython.longlong, all_made=cython.longlong,
-        overflowed=cython.longlong, held=cython.longlong,
+        overflowed=cython.longlong, held=cython.longlong, oldest=cython.longlong,
     )
     cpdef end_tour(self, end)
+
+    @cython.locals(source=Source, groups=dict, group=list)
+    cdef _answer(self, asker, nodes, long long made, long long arrived)

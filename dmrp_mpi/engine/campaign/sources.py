@@ -1,5 +1,6 @@
 """The buffers and batteries of one block. They stay on its rank, so this file stays light."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from dmrp_mpi.engine.block import Block, Tour
@@ -45,7 +46,7 @@ class Sources:
     def __init__(self, block: Block, settings: Settings) -> None:
         size = READING_BYTES if settings.reading_bytes is None else settings.reading_bytes
         sensors = [node for node in block.nodes if node != block.base and node not in block.dead]
-        self._living = {node: Source(node, settings.buffer, size) for node in sensors}
+        self._living = {node: Source(settings.buffer, size) for node in sensors}
         self._full = attojoules(settings.battery or BATTERY_JOULES) if settings.energy else None
         self._batteries = {} if self._full is None else dict.fromkeys(sensors, self._full)
         self._base, self._retries = block.base, settings.repeats
@@ -59,12 +60,12 @@ class Sources:
         self._levels = {node: self.level(node) for node in self._living} if tour.is_shown else {}
         self._relays: dict[int, Relay] = {}
         for node, (parent, children) in (tour.tree or {}).items():
-            buffer = self._at_base if node == self._base else self._living[node].buffer
+            buffer = self._at_base if node == self._base else self._living[node].relayed
             collector = Collector(node, buffer, arrived, self._retries, send)
             self._relays[node] = Relay(node, parent, children, tour.made, collector)
 
     def level(self, node: int) -> Level:
-        held = self._living[node].buffer.size if node in self._living else 0
+        held = self._living[node].held() if node in self._living else 0
         if self._full is None:
             return None, held
         left = self._full if node == self._base else self._batteries.get(node, 0)
@@ -74,13 +75,9 @@ class Sources:
         """Deliver the envelope if it is part of the collecting, and say whether it was."""
         kind, one, many, data = envelope
         if kind == COLLECT:
-            made, arrived = data
-            for node in many:
-                source = self._living[node]
-                source.on_collect(one, made, arrived, self._send)
-                self.asked.add(node)
+            self._answer(one, many, data[0], data[1])
         elif kind == DATA:
-            self._relays[one].on_data(many[0], data, self._send)
+            self._relays[one].on_data(many, data, self._send)
         elif kind == LOST + COLLECT or kind == LOST + DATA:
             self._relays[one].on_lost(many, self._send)
         elif kind == READY:
@@ -107,15 +104,28 @@ class Sources:
         for source in self._living.values():
             all_made += source.made
             overflowed += source.overflowed
-            if source.buffer.size:
-                held += source.buffer.size
-                oldest = min(oldest, source.buffer.series[0][0])
+            held += source.held()
+            oldest = min(oldest, source.oldest())
         readings = all_made, overflowed, self._lost, held
         return Report(died, used, *readings, oldest, self._at_base.series, self._levels)
+
+    def _answer(self, asker: int, nodes: Sequence[int], made: int, arrived: int) -> None:
+        groups: dict[tuple[int, ...], list[int]] = {}
+        for node in nodes:
+            source = self._living[node]
+            answer = source.on_collect(made, arrived)
+            group = groups.get(answer)
+            if group is None:
+                group = groups[answer] = []
+            group.append(node)
+        if self._relays:
+            self.asked.update(nodes)
+        for answer, group in groups.items():
+            self._send((DATA, asker, group, answer))
 
     def _bury(self, node: int) -> None:
         del self._batteries[node]
         source = self._living.pop(node)
         self._made_by_dead += source.made
         self._overflowed_by_dead += source.overflowed
-        self._lost += source.buffer.size
+        self._lost += source.held()

@@ -2,16 +2,14 @@ cimport cython
 
 
 @cython.final
+@cython.no_gc
 cdef class Buffer:
     cdef readonly long long size
     cdef readonly list series
     cdef dict _newest
 
     @cython.locals(newest=list)
-    cpdef add(self, origin, long long first, long long last)
+    cpdef add(self, origin, number)
 
-    @cython.locals(
-        oldest=list, other=list, first=cython.longlong, last=cython.longlong,
-        dropped=cython.longlong,
-    )
-    cpdef drop_oldest(self, long long count)
+    @cython.locals(oldest=list)
+    cpdef drop_oldest(self)

@@ -14,29 +14,23 @@ class Buffer:
         self.series: list[list[int]] = []
         self._newest: dict[int, list[int]] = {}
 
-    def add(self, origin: int, first: int, last: int) -> None:
-        self.size += last - first + 1
+    def add(self, origin: int, number: int) -> None:
+        self.size += 1
         newest = self._newest.get(origin)
-        if newest is not None and newest[2] == first - 1:
-            newest[2] = last
+        if newest is not None and newest[2] == number - 1:
+            newest[2] = number
         else:
-            newest = self._newest[origin] = [first, origin, last]
+            newest = self._newest[origin] = [number, origin, number]
             heappush(self.series, newest)
 
-    def drop_oldest(self, count: int) -> None:
-        self.size -= count
-        while count:
-            oldest = self.series[0]
-            first, origin, last = oldest
-            dropped = min(count, last - first + 1)
-            # It stays the oldest only until it reaches the age of the next series in the heap.
-            for other in self.series[1:3]:
-                dropped = min(dropped, max(other[0] - first, 1))
-            count -= dropped
-            if first + dropped <= last:
-                oldest[0] = first + dropped
-                heapreplace(self.series, oldest)
-            else:
-                heappop(self.series)
-                if self._newest.get(origin) is oldest:
-                    del self._newest[origin]
+    def drop_oldest(self) -> None:
+        self.size -= 1
+        oldest = self.series[0]
+        first, origin, last = oldest
+        if first < last:
+            oldest[0] = first + 1
+            heapreplace(self.series, oldest)
+        else:
+            heappop(self.series)
+            if self._newest.get(origin) is oldest:
+                del self._newest[origin]

@@ -5,21 +5,31 @@ from dmrp_mpi.protocol.repeats.sensor cimport worth_repeating
 
 
 @cython.final
+@cython.no_gc
 cdef class Source:
-    cdef readonly object node
-    cdef readonly Buffer buffer
-    cdef readonly long long made, overflowed
-    cdef object _capacity, _reading_bytes
-    cdef long long _released
+    cdef readonly Buffer relayed
+    cdef readonly long long made, own, overflowed
+    cdef long long _capacity, _released
+    cdef object _reading_bytes
+
+    cpdef long long held(self)
+
+    @cython.locals(own=cython.longlong)
+    cpdef long long oldest(self)
 
     cpdef make_readings(self, long long made)
 
-    @cython.locals(available=cython.longlong)
-    cpdef on_collect(self, asker, long long made, long long arrived, send)
+    @cython.locals(available=cython.longlong, number=cython.longlong)
+    cpdef tuple on_collect(self, long long made, long long arrived)
 
     cpdef end_tour(self, long long made, long long arrived)
+    cdef bint _is_own(self, long long number) noexcept
     cdef _release(self, long long arrived)
+
+    @cython.locals(excess=cython.longlong)
     cdef _overflow(self)
+
+    cdef _drop_oldest(self, long long count)
 
 
 @cython.final
@@ -32,6 +42,9 @@ cdef class Collector:
     cdef int _retries
 
     cpdef collect(self, sensors, made)
-    cpdef on_data(self, sensor, data)
+    cpdef on_data(self, sensors, data)
     cpdef on_lost(self, sensors)
-    cdef _ask(self, list sensors)
+    cdef _ask_anew(self, sensors)
+
+    @cython.locals(groups=dict, group=list)
+    cdef _ask(self, sensors)

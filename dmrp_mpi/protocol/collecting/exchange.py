@@ -6,44 +6,58 @@ the link's own acknowledgement: a reading leaves its buffer only once it is know
 Neither counts as payload.
 
 The data of `data` is how many more the sensor holds; then, if it brings a reading, that reading's
-origin, number and size in bytes.
+origin (OWN for the sender), number and size in bytes. Sensors that say the same share an envelope.
 """
 
 from collections.abc import Iterable, Sequence
 
 from dmrp_mpi.protocol.collecting.buffer import Buffer
-from dmrp_mpi.protocol.messages import COLLECT, DATA, Send
+from dmrp_mpi.protocol.messages import COLLECT, Send
 from dmrp_mpi.protocol.repeats.sensor import worth_repeating
+
+OWN = -1
 
 
 class Source:
-    """The part of a sensor that makes readings and holds them. It lasts from tour to tour."""
+    """The part of a sensor that makes readings and holds them. It lasts from tour to tour.
 
-    def __init__(self, node: int, capacity: int | None, reading_bytes: int) -> None:
-        self.node = node
-        self.buffer = Buffer()
-        self.made = self.overflowed = 0
-        self._capacity = capacity
+    The oldest always go first, so those of its own that it holds are its `own` latest.
+    """
+
+    def __init__(self, capacity: int | None, reading_bytes: int) -> None:
+        self.made = self.own = self.overflowed = 0
+        # The readings of others, which only a relay ever holds.
+        self.relayed = Buffer()
+        self._capacity = -1 if capacity is None else capacity
         self._reading_bytes = reading_bytes
         self._released = 0
+
+    def held(self) -> int:
+        return self.own + self.relayed.size
+
+    def oldest(self) -> int:
+        """The number of its oldest reading; if it holds none, of the next that it will make."""
+        own = self.made - self.own + 1
+        return min(own, self.relayed.series[0][0]) if self.relayed.size else own
 
     def make_readings(self, made: int) -> None:
         """Catch up with the clock, by which it should have made this many."""
         if made > self.made:
-            self.buffer.add(self.node, self.made + 1, made)
+            self.own += made - self.made
             self.made = made
             self._overflow()
 
-    def on_collect(self, asker: int, made: int, arrived: int, send: Send) -> None:
+    def on_collect(self, made: int, arrived: int) -> tuple[int, ...]:
+        """Returns the data of its answer."""
         self._release(arrived)
         self.make_readings(made)
         # Another mule of the fleet may have been here later by the clock, but earlier in turn.
-        available = self.buffer.size - (self.made - made)
-        if available > 0:
-            number, origin, _ = self.buffer.series[0]
-            send((DATA, asker, (self.node,), (available - 1, origin, number, self._reading_bytes)))
-        else:
-            send((DATA, asker, (self.node,), (0,)))
+        available = self.held() - (self.made - made)
+        if available <= 0:
+            return (0,)
+        number = self.oldest()
+        origin = OWN if self._is_own(number) else self.relayed.series[0][1]
+        return available - 1, origin, number, self._reading_bytes
 
     def end_tour(self, made: int, arrived: int) -> None:
         self._release(arrived)
@@ -51,15 +65,28 @@ class Source:
         self.make_readings(made)
         self._overflow()  # A relay may hold more while it passes readings on, but not afterwards.
 
+    def _is_own(self, number: int) -> bool:
+        """Of readings that are equally old, its own counts as the oldest."""
+        return number == self.made - self.own + 1
+
     def _release(self, arrived: int) -> None:
-        self.buffer.drop_oldest(arrived - self._released)
+        self._drop_oldest(arrived - self._released)
         self._released = arrived
 
     def _overflow(self) -> None:
-        if self._capacity is not None and self.buffer.size > self._capacity:
-            excess = self.buffer.size - self._capacity
+        excess = self.held() - self._capacity
+        if self._capacity >= 0 and excess > 0:
             self.overflowed += excess
-            self.buffer.drop_oldest(excess)
+            self._drop_oldest(excess)
+
+    def _drop_oldest(self, count: int) -> None:
+        while count and self.relayed.size:
+            count -= 1
+            if self._is_own(self.oldest()):
+                self.own -= 1
+            else:
+                self.relayed.drop_oldest()
+        self.own -= count
 
 
 class Collector:
@@ -81,22 +108,19 @@ class Collector:
     def collect(self, sensors: Iterable[int], made: int) -> None:
         """Ask those of the sensors that it has not emptied yet."""
         self._made = made
-        asked = [sensor for sensor in sensors if sensor not in self._emptied]
-        for sensor in asked:
-            self._losses.pop(sensor, None)
-        self.awaited.update(asked)
-        self._ask(asked)
+        self._ask_anew([sensor for sensor in sensors if sensor not in self._emptied])
 
-    def on_data(self, sensor: int, data: Sequence[int]) -> None:
+    def on_data(self, sensors: Sequence[int], data: Sequence[int]) -> None:
         if len(data) > 1:
-            self.cargo.add(data[1], data[2], data[2])
-            self._arrived[sensor] = self._arrived.get(sensor, 0) + 1
+            origin, number = data[1], data[2]
+            for sensor in sensors:
+                self.cargo.add(sensor if origin == OWN else origin, number)
+                self._arrived[sensor] = self._arrived.get(sensor, 0) + 1
         if data[0]:
-            self._losses.pop(sensor, None)  # Each reading's question has its own retries.
-            self._send((COLLECT, self._asker, (sensor,), (self._made, self._arrived[sensor])))
+            self._ask_anew(sensors)
         else:
-            self._emptied.add(sensor)
-            self.awaited.remove(sensor)
+            self._emptied.update(sensors)
+            self.awaited.difference_update(sensors)
 
     def on_lost(self, sensors: Sequence[int]) -> None:
         """A `collect` to each of these sensors was lost, or its `data` was."""
@@ -105,10 +129,21 @@ class Collector:
         self.awaited.update(again)
         self._ask(again)
 
-    def _ask(self, sensors: list[int]) -> None:
-        """Sensors that are told the same share an envelope."""
+    def _ask_anew(self, sensors: Sequence[int]) -> None:
+        """Each new question has its own retries."""
+        if self._losses:
+            for sensor in sensors:
+                self._losses.pop(sensor, None)
+        self.awaited.update(sensors)
+        self._ask(sensors)
+
+    def _ask(self, sensors: Sequence[int]) -> None:
         groups: dict[int, list[int]] = {}
         for sensor in sensors:
-            groups.setdefault(self._arrived.get(sensor, 0), []).append(sensor)
+            arrived = self._arrived.get(sensor, 0)
+            group = groups.get(arrived)
+            if group is None:
+                group = groups[arrived] = []
+            group.append(sensor)
         for arrived, group in groups.items():
             self._send((COLLECT, self._asker, group, (self._made, arrived)))

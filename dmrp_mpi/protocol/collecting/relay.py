@@ -25,8 +25,8 @@ class Relay:
             self._collector.collect((sender,), self._made)
         self._tell_parent_if_done(send)
 
-    def on_data(self, child: int, data: Sequence[int], send: Send) -> None:
-        self._collector.on_data(child, data)
+    def on_data(self, children: Sequence[int], data: Sequence[int], send: Send) -> None:
+        self._collector.on_data(children, data)
         self._tell_parent_if_done(send)
 
     def on_lost(self, children: Sequence[int], send: Send) -> None:

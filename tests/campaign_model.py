@@ -1,0 +1,209 @@
+"""What a campaign must give, on top of the radio's model.
+
+It follows docs/campaigns.md with plain loops, and holds every reading as an object of its own.
+"""
+
+import math
+from collections import Counter
+from random import Random
+
+import networkx as nx
+from radio_model import MULE, Air, Field
+
+
+class Flown:
+    """Planned mules, which take turns from stop to stop. A stop is a node or a point."""
+
+    def __init__(self, network, routes, air, after_serving=None):
+        base = network.base
+        self.served_at, answered = {base: 0.0}, set()
+        self.travelled = [0.0] * len(routes)
+        paths = [[base, *stops, base] if stops else [base] for stops in routes]
+        for step in range(max(map(len, paths))):
+            for mule, path in enumerate(paths):
+                if step >= len(path):
+                    continue
+                here = air.mule_at = path[step]
+                if step:
+                    self.travelled[mule] += air.distance(path[step - 1], here)
+                if isinstance(here, int):
+                    self.note_served(here, mule, air)
+                    if step:
+                        air.transmit("move", MULE, here)
+                if step and step == len(path) - 1:
+                    continue
+                near = in_range(air, here)
+                for node in set(near) - answered:
+
+                    def serve(node=node, mule=mule):
+                        self.note_served(node, mule, air)
+
+                    if air.ask(MULE, node, "serve", "serve_ack", act=serve):
+                        answered.add(node)
+                if after_serving:
+                    after_serving(mule, near, self.travelled[mule])
+
+    def note_served(self, node, mule, air):
+        if node not in air.dead:
+            self.served_at[node] = min(self.served_at.get(node, math.inf), self.travelled[mule])
+
+
+def in_range(air, stop):
+    network = air.network
+    sensors = set(range(network.nodes)) - {network.base}
+    if isinstance(stop, int):
+        return sorted(sensors & {stop, *network.neighbours(stop).tolist()})
+    return [node for node in sorted(sensors) if air.distance(stop, node) <= network.range]
+
+
+class _Walked(Field):
+    def __init__(self, *arguments, after_serving):
+        self.after_serving = after_serving
+        super().__init__(*arguments)
+
+    def arrive(self, mule):
+        is_new = self.paths[mule][-1] not in self.routes[mule]
+        super().arrive(mule)
+        if is_new:
+            self.after_serving(mule, in_range(self.air, self.air.mule_at), self.travelled[mule])
+
+
+class Campaign:
+    """`algorithm` is a walker's name, "relay", or each planned mule's stops."""
+
+    def __init__(self, network, algorithm, mules, radio, **options):
+        self.network, self.algorithm, self.mules = network, algorithm, mules
+        vars(self).update(options)
+        self.dead = set(radio["dead"])
+        self.sensors = [n for n in range(network.nodes) if n not in {network.base, *self.dead}]
+        self.joules = dict.fromkeys(self.sensors, self.battery)
+        # A reading is (when it was made, its number, its origin).
+        self.buffers = {node: [] for node in self.sensors}
+        self.made, self.count = Counter(), Counter()
+        self.deliveries, self.deaths, self.now = [], [], 0.0
+        for tour in range(self.tours):
+            seed = radio["seed"]
+            seed = Random(f"tour {seed} {tour}").getrandbits(48) if tour else seed
+            self.air = Air(network, **radio | {"seed": seed, "dead": self.dead})
+            self.make_tour(tour)
+
+    def living(self):
+        return [node for node in self.sensors if node not in self.dead]
+
+    def make_tour(self, tour):
+        start = self.now
+        for node in self.living() if self.interval is None else ():
+            self.make(node, start)
+        self.cargo, self.emptied = [[] for _ in range(self.mules)], set()
+        travelled = [0]
+        if self.algorithm == "relay":
+            self.relay()
+        elif isinstance(self.algorithm, str):
+            walkers = self.network, self.algorithm, self.air, self.mules
+            travelled = _Walked(*walkers, after_serving=self.collect_round).travelled
+        else:
+            travelled = Flown(self.network, self.algorithm, self.air, self.collect_round).travelled
+        homes = [start + distance / self.speed for distance in travelled]
+        for cargo, home in zip(self.cargo, homes, strict=False):
+            self.deliveries += [(home, reading) for reading in cargo]
+        self.now = max(*homes, (tour + 1) * self.period)
+        self.count.update(messages=self.air.sent.total())
+        self.count["distance"] += sum(travelled)
+        for node in self.living():
+            self.catch_up(node, self.now)
+            self.trim(node)
+            spent = self.air.joules[node] + self.idle * (self.now - start)
+            self.count["energy"] += spent
+            self.joules[node] -= spent
+            if self.joules[node] <= 0:
+                self.dead.add(node)
+                self.deaths.append((tour + 1, node))
+                self.count["lost"] += len(self.buffers.pop(node))
+
+    def make(self, node, time):
+        self.made[node] += 1
+        self.buffers[node].append((time, self.made[node], node))
+        self.trim(node)
+
+    def catch_up(self, node, time):
+        while self.interval and (due := (self.made[node] + 1) * self.interval) <= time + 1e-9:
+            self.make(node, due)
+
+    def oldest_first(self, node):
+        self.buffers[node].sort(key=lambda reading: (reading[1], reading[2] != node, reading[2]))
+        return self.buffers[node]
+
+    def trim(self, node):
+        while self.buffer is not None and len(self.buffers[node]) > self.buffer:
+            self.oldest_first(node).pop(0)
+            self.count["overflowed"] += 1
+
+    def collect_round(self, mule, sensors, travelled):
+        for node in sensors:
+            arrival = self.now + travelled / self.speed
+            if (mule, node) not in self.emptied and self.empty(
+                MULE, node, self.cargo[mule], arrival
+            ):
+                self.emptied.add((mule, node))
+
+    def empty(self, asker, node, into, time):
+        """Whether it heard that there are no more."""
+        while True:
+            for _ in range(1 + self.air.retries):
+                if self.air.transmit("collect", asker, node):
+                    self.catch_up(node, time)
+                    there = [each for each in self.oldest_first(node) if each[0] <= time + 1e-9]
+                    size = self.reading_bytes if there else 0
+                    if self.air.transmit("data", node, asker, 1 + size / 4):
+                        break
+            else:
+                return False
+            if there:
+                into.append(self.buffers[node].pop(0))
+            if len(there) <= 1:
+                return True
+
+    def relay(self):
+        base = self.network.base
+        graph = self.network.to_networkx().subgraph([base, *self.living()])
+        hops = nx.shortest_path_length(graph, base)
+        for node in sorted(hops.keys() - {base}, key=hops.get, reverse=True):
+            parent = min(graph[node], key=lambda near: (hops[near], near))
+            self.empty(parent, node, self.buffers.get(parent, self.cargo[0]), self.now)
+
+    def ages(self, node):
+        """The area under the sensor's age, and its peak."""
+        area = peak = since = newest = 0
+        own = sorted((home, made) for home, (made, _, origin) in self.deliveries if origin == node)
+        for home, made in [*own, (self.now, 0)]:
+            area += ((home - newest) ** 2 - (since - newest) ** 2) / 2
+            peak = max(peak, home - newest)
+            since, newest = home, max(newest, made)
+        return area, peak
+
+    def fields(self):
+        assert len({reading for _, reading in self.deliveries}) == len(self.deliveries)
+        waits = [home - reading[0] for home, reading in self.deliveries]
+        ages = [self.ages(node) for node in self.sensors]
+        whole = self.now * len(ages)
+
+        def tours_until(deaths):
+            return self.deaths[deaths - 1][0] if 0 < deaths <= len(self.deaths) else None
+
+        return {
+            **{name: self.count[name] for name in ("overflowed", "lost")},
+            **{name: self.count[name] for name in ("distance", "messages", "energy")},
+            "tours": self.tours,
+            "seconds": self.now,
+            "made": self.made.total(),
+            "delivered": len(waits),
+            "held": sum(map(len, self.buffers.values())),
+            "latency_mean": sum(waits) / len(waits) if waits else None,
+            "latency_max": max(waits, default=None),
+            "age_mean": sum(area for area, _ in ages) / whole if whole else 0,
+            "age_max": max((peak for _, peak in ages), default=0),
+            "first_death": tours_until(1),
+            "half_dead": tours_until(math.ceil(len(self.sensors) / 2)),
+            "all_dead": tours_until(len(self.sensors)),
+            "alive": len(self.living()),
+        }
