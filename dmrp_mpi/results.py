@@ -23,6 +23,7 @@ _KEYS = {
     "seconds": ("protocol", "decision_mean", "decision_max"),
     "energy": ("total", "max", "tours"),
     "tour": ("seconds", "wait_mean", "wait_max", "airtime"),
+    "channel": ("seconds", "frames", "collided", "dropped"),
     "campaign": (
         *("tours", "seconds", "ended", "made", "delivered", "overflowed", "lost", "held"),
         *("latency_mean", "latency_max", "age_mean", "age_max"),
@@ -179,6 +180,7 @@ class RunResult(_RouteResult):
     paths: tuple[tuple[tuple[float, ...], ...], ...] | None = _since(3)
     mules: int | None = _since(3)
     campaign: Mapping[str, Any] | None = _since(3)
+    channel: Mapping[str, float] | None = _since(3)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

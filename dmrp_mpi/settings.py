@@ -15,9 +15,11 @@ from dmrp_mpi.errors import InputError
 
 Value = bool | int | float | str
 ENERGY_MODELS = ("cc2420", "first-order")
+CHANNELS = ("none", "csma")
 MOST_MULES = 1000
 MOST_RETRIES = 1000
 MOST_READING_BYTES = 10**6
+MOST_JITTER = 10**6
 ENDINGS = ("first-death", "half-dead", "all-dead")
 # The algorithm with no mule.
 RELAY = "relay"
@@ -95,7 +97,19 @@ def _one_of(choices: tuple[str, ...], what: str, value: Any) -> str:
     return str(value)
 
 
-_CAMPAIGN = "is_campaign"
+def _jitter(what: str, value: Any) -> float:
+    if (milliseconds := values.number_from_zero(what, value)) > MOST_JITTER:
+        raise InputError(f"{what} must be at most {MOST_JITTER:,} milliseconds, not {value!r:.40}")
+    return milliseconds
+
+
+# What a setting may need that is more than one flag, and how an error names it.
+_CAMPAIGN, _FRAMES = "is_campaign", "counts_frames"
+_FLAGS_FOR = {
+    _CAMPAIGN: "--tours or --until",
+    _FRAMES: "--energy or --channel csma",
+    "channel": "--channel csma",
+}
 _whole, _chance, _positive = values.whole_number, values.probability, values.positive_number
 
 
@@ -176,7 +190,14 @@ class Settings(NamedTuple):
         Option(_positive, "J", f"a sensor's joules (default: {BATTERY_JOULES})", needs="energy"),
     ] = None
     broadcast: Annotated[
-        bool, Option(values.flag, None, "price the first try of `served` once", needs="energy")
+        bool,
+        Option(
+            values.flag,
+            None,
+            "send the first try of `served` as one frame for all; on the channel, also that of "
+            "`serve` and `request`",
+            _FRAMES,
+        ),
     ] = False
     speed: Annotated[
         float | None,
@@ -234,6 +255,19 @@ class Settings(NamedTuple):
             needs=f"energy {_CAMPAIGN}",
         ),
     ] = None
+    channel: Annotated[
+        str | None,
+        Option(
+            partial(_one_of, CHANNELS),
+            "MODEL",
+            "csma: radios share the air as in IEEE 802.15.4, so frames collide and talking takes "
+            "time (default: none)",
+        ),
+    ] = None
+    jitter: Annotated[
+        float | None,
+        Option(_jitter, "MS", "a sensor waits up to so many milliseconds to speak", "channel"),
+    ] = None
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
@@ -245,11 +279,15 @@ class Settings(NamedTuple):
                 raise TypeError(f"{keyword!r} is no setting; they are {', '.join(OPTIONS)}")
             if value is not None or cls._field_defaults[name] not in (None, ()):
                 checked[name] = OPTIONS[name].check(keyword, value)
+        if checked.get("channel") == "none":  # The default, so no result records it.
+            del checked["channel"]
         settings = cls(**checked)
+        if settings.channel:
+            check_one_mule(settings.mules or 1)
         for name in settings.recorded():
             for needed in OPTIONS[name].needs.split():
                 if not getattr(settings, needed):
-                    flags = "--tours or --until" if needed == _CAMPAIGN else flag_of(needed)
+                    flags = _FLAGS_FOR.get(needed, flag_of(needed))
                     raise InputError(f"{flag_of(name)} has no effect without {flags}")
         return settings
 
@@ -264,6 +302,11 @@ class Settings(NamedTuple):
     @property
     def is_campaign(self) -> bool:
         return bool(self.tours or self.until or self.algorithm == RELAY)
+
+    @property
+    def counts_frames(self) -> bool:
+        """Whether it matters if a message to several receivers is one frame or many."""
+        return bool(self.energy or self.channel)
 
     @property
     def repeats(self) -> int:
@@ -298,6 +341,14 @@ OPTIONS: dict[str, Option] = {
 # Stored beside `settings`, not inside it.
 _IN_OWN_FIELDS = ("algorithm", "ack", "seed", "max_moves", "per_sensor", "parameters")
 _NAME_OF = {"param": "parameters"}
+
+
+def check_one_mule(mules: int) -> None:
+    if mules > 1:
+        raise InputError(
+            f"--channel csma takes one mule, not a fleet of {mules}: "
+            "a fleet's mules take turns, and on the channel they would have to share one clock"
+        )
 
 
 def flag_of(name: str) -> str:

@@ -145,6 +145,9 @@ def _radio_rows(result: RunResult) -> Rows:
         share = lost["total"] / max(result.messages["total"], 1)
         kinds = _by_kind(lost)
         rows.append(("lost", f"{lost['total']} ({share:.1%}){': ' if kinds else ''}{kinds}"))
+    if channel := result.channel:
+        frames = ", ".join(f"{channel[name]} {name}" for name in ("frames", "collided", "dropped"))
+        rows.append(("channel", f"{frames}; the last ended at {channel['seconds']:.6g} s"))
     if energy := result.energy:
         spent = f"{energy['total']:.4g} J in all, {energy['max']:.4g} J at the worst sensor"
         lasts = (
@@ -155,7 +158,7 @@ def _radio_rows(result: RunResult) -> Rows:
         rows.append(("energy", spent + lasts))
     if tour := result.tour:
         times = f"{tour['seconds']:.6g} s, and {tour['airtime']:.4g} s on the air"
-        is_broadcast = (result.settings or {}).get("broadcast")
+        is_broadcast = (result.settings or {}).get("broadcast") and not result.channel
         rows.append(("tour", times + ", which --broadcast does not lower" * bool(is_broadcast)))
         if tour["wait_max"] is not None:
             rows.append(("wait", f"mean {tour['wait_mean']:.6g} s, max {tour['wait_max']:.6g} s"))

@@ -31,7 +31,8 @@ class Setup(NamedTuple):
 
     @property
     def needs_radio(self) -> bool:
-        return self.lossy or self.settings.energy is not None
+        """Whether the hosts must lose and price messages. The channel does both for them."""
+        return (self.lossy or self.settings.energy is not None) and not self.settings.channel
 
 
 class Block(NamedTuple):

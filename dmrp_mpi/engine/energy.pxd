@@ -17,6 +17,8 @@ cdef class EnergyModel:
     @cython.locals(kind=int, payload=Py_ssize_t, place=Py_ssize_t, bits=object)
     cpdef charge(self, tuple envelope, list arcs, tuple arrived)
 
+    cpdef charge_sender(self, node, list arcs, size)
+    cpdef charge_receiver(self, node, size)
     cdef _spend(self, node, attojoules)
 
     @cython.locals(metres=double, square=double, is_near=bint, amplifier=object)

@@ -59,6 +59,13 @@ class EnergyModel:
         else:
             self._spend(one, bits * sum(prices))
 
+    def charge_sender(self, node: int, arcs: Sequence[int], size: int) -> None:
+        """For `size` bytes on the air, sent loudly enough for the longest of the arcs."""
+        self._spend(node, max([self._to_send(arc) for arc in arcs]) * 8 * size)
+
+    def charge_receiver(self, node: int, size: int) -> None:
+        self._spend(node, self._to_receive * 8 * size)
+
     def _spend(self, node: int, attojoules: int) -> None:
         self._spent[node] = self._spent.get(node, 0) + attojoules
 

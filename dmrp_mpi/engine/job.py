@@ -70,6 +70,11 @@ class Job:
         return len(self.plan.routes) if self.plan else self.settings.mules or 1
 
     @property
+    def mule_table(self) -> Block:
+        """The links of each place where a mule may stop: a node, or a stop of the plan."""
+        return self.plan.table._replace(dead=self.dead) if self.plan else self.block
+
+    @property
     def has_own_report(self) -> bool:
         return self.rule is not None and self.rule.report is not SensorRule.report
 
@@ -139,7 +144,8 @@ def job_without_mules(
     )
     network = network.with_data() if rule else network
     losses = settings.loss, settings.edge_loss, settings.dead, settings.dead_share, network.quality
-    setup = Setup(settings, SERVE_ACK, any(loss is not None for loss in losses), for_rule)
+    is_lossy = any(cause is not None for cause in (*losses, settings.channel))
+    setup = Setup(settings, SERVE_ACK, is_lossy, for_rule)
     block = whole_block(network, settings, _dead(network, settings))
     return Job(network, setup, block, rule, trace, Scope(seed, mule, rule))
 

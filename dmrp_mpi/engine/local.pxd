@@ -8,7 +8,7 @@ from dmrp_mpi.protocol.messages cimport is_for_mule
 @cython.final
 cdef class World:
     cdef SensorHost _sensors
-    cdef MuleHost _mules
+    cdef readonly MuleHost mules
     cdef object _sources
     cdef double _started
 

@@ -23,24 +23,24 @@ class World:
         meter = Meter(job.settings.per_sensor)
         sources = self._sources = job.pickups.lasting.sources() if job.pickups else None
         self._sensors = SensorHost(job.block, job.setup, job.rule, meter, put, record, sources)
-        self._mules = MuleHost(job, meter, put, record)
+        self.mules = MuleHost(job, meter, put, record)
         self._started = perf_counter()
 
     def start(self) -> None:
-        self._mules.start()
+        self.mules.start()
 
     def deliver(self, envelope: Envelope) -> None:
         if is_for_mule(envelope[0], envelope[1]):
-            self._mules.deliver(envelope)
+            self.mules.deliver(envelope)
         else:
             self._sensors.deliver(envelope)
 
     def outcome(self, failure: StrategyError | None = None) -> Outcome:
         """To be asked for once no message is left, or users' code has failed."""
         seconds = perf_counter() - self._started
-        if not (self._mules.fleet.finished or failure):
-            raise self._mules.stall()
-        return Outcome(self._mules, self._sensors.unreached(), seconds, 1, failure, self._end_tour)
+        if not (self.mules.fleet.finished or failure):
+            raise self.mules.stall()
+        return Outcome(self.mules, self._sensors.unreached(), seconds, 1, failure, self._end_tour)
 
     def _end_tour(self, end: "TourEnd") -> "list[Report]":
         assert self._sources is not None

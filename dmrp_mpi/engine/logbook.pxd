@@ -14,6 +14,7 @@ cdef class Entries:
 cdef class Logbook:
     cdef readonly object mules, rounds, places, counts
     cdef readonly Entries replies, answers, lost, reached
+    cdef public object timetable
 
     cpdef add_stop(self, mule, round, place)
     cpdef add_replies(self, stop, sensors, counts)

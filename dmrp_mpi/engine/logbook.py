@@ -2,9 +2,13 @@
 
 from array import array
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from dmrp_mpi.engine.channel.timetable import Timetable
 
 
 def _numbers() -> "array[int]":
@@ -57,6 +61,8 @@ class Logbook:
         self.lost = Entries()
         # Those that a `serve` came to. None stands for all in range.
         self.reached = Entries() if lossy else self.answers if answers_directly else None
+        # Only on the shared channel: when each stop began and ended, and the frames lost there.
+        self.timetable: Timetable | None = None
 
     def add_stop(self, mule: int, round: int, place: int) -> int:
         self.mules.append(mule)

@@ -28,7 +28,7 @@ cdef class MuleHost(Host):
     cdef list _latest_stops
     cdef int[::1] _offsets, _targets
     cdef double[::1] _plane, _view_writer
-    cdef bint _has_positions
+    cdef bint _has_positions, _arrives_at_once
     cdef double _next_progress
 
     @cython.locals(kind=int, mule=Mule)
@@ -36,8 +36,11 @@ cdef class MuleHost(Host):
 
     cdef tuple carry(self, tuple envelope)
 
-    @cython.locals(mule=Mule, place=int, first=int, last=int, arc=int, in_range=list, serves=bint)
+    @cython.locals(mule=Mule)
     cpdef travel(self)
+
+    @cython.locals(place=int, first=int, last=int, arc=int, in_range=list, serves=bint)
+    cpdef arrive(self, Mule mule)
 
     cdef bint _is_collecting(self) except -1
 

@@ -14,7 +14,7 @@ from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.logbook import Logbook
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.protocol.messages import LOST, NUMBERNODES, SERVE, Envelope, Send
-from dmrp_mpi.protocol.mule import deliver_to_mule
+from dmrp_mpi.protocol.mule import Mule, deliver_to_mule
 
 if TYPE_CHECKING:
     from dmrp_mpi.engine.radio import Parts
@@ -46,7 +46,7 @@ class MuleHost(Host):
 
     def __init__(self, job: Job, meter: Meter, put: Send, record: Send | None) -> None:
         Host.__init__(self, meter, put, record)
-        table = job.plan.table._replace(dead=job.dead) if job.plan else job.block
+        table = job.mule_table
         if job.setup.needs_radio:
             self.add_radio(table, job.setup, True)
         self.times = DecisionTimes()
@@ -54,6 +54,7 @@ class MuleHost(Host):
         self.fleet = Fleet(mules_of(job, self.send, self.times))
         self._job = job
         self._pickups = job.pickups
+        self._arrives_at_once = not job.settings.channel
         self._direct_answer = job.setup.direct_answer or -1
         self._latest_stops = [0] * job.mules
         self._offsets, self._targets = table.offsets, table.targets
@@ -95,18 +96,23 @@ class MuleHost(Host):
         return parts
 
     def travel(self) -> None:
-        """Let the mules take turns until one must wait for answers. A move takes no time."""
+        """Let the mules take turns until one must wait for answers."""
         while not self._is_collecting() and (mule := self.fleet.next_to_arrive()) is not None:
-            place = mule.route[-1]
-            stop = self.log.add_stop(mule.number, self.fleet.round, place)
-            self._latest_stops[mule.number] = stop
-            first, last = self._offsets[place], self._offsets[place + 1]
-            in_range = [self._targets[arc] for arc in range(first, last)]
-            serves = mule.on_arrival(tuple(in_range), self._coordinates(place, first, last))
-            if self._pickups is not None:
-                self._pickups.on_arrival(mule.number, place, in_range if serves else None)
-            if self.times.latest > self._next_progress:
-                self._show_progress()
+            if not self._arrives_at_once:  # The channel calls `arrive` when its clock says so.
+                return
+            self.arrive(mule)
+
+    def arrive(self, mule: Mule) -> None:
+        """Log a stop at the last place of the mule's route, and show it who is in range there."""
+        place = mule.route[-1]
+        self._latest_stops[mule.number] = self.log.add_stop(mule.number, self.fleet.round, place)
+        first, last = self._offsets[place], self._offsets[place + 1]
+        in_range = [self._targets[arc] for arc in range(first, last)]
+        serves = mule.on_arrival(tuple(in_range), self._coordinates(place, first, last))
+        if self._pickups is not None:
+            self._pickups.on_arrival(mule.number, place, in_range if serves else None)
+        if self.times.latest > self._next_progress:
+            self._show_progress()
 
     def stall(self) -> RuntimeError:
         mule = self.fleet.active

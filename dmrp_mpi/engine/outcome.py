@@ -1,7 +1,7 @@
 """From what an engine saw to a checked result."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from dmrp_mpi.engine.logbook import Logbook
 from dmrp_mpi.engine.meter import Meter
 from dmrp_mpi.engine.mule_host import MuleHost
 from dmrp_mpi.errors import StrategyError
-from dmrp_mpi.protocol.messages import COLLECT, DATA, KINDS, Send
+from dmrp_mpi.protocol.messages import COLLECT, DATA, KINDS, Envelope
 from dmrp_mpi.results import RunResult, network_fields, route_fields
 
 if TYPE_CHECKING:
@@ -40,8 +40,14 @@ class ShownTour(NamedTuple):
     levels: "dict[int, Level]"
 
 
+class Recorder(Protocol):
+    """Is told of each message as it arrives or is lost; on the channel, with the time."""
+
+    def __call__(self, envelope: Envelope, seconds: float | None = None, /) -> object: ...
+
+
 # Carries a job's messages to the last, and passes each to the recorder, if there is one.
-Engine = Callable[[Job, Send | None], Outcome]
+Engine = Callable[[Job, Recorder | None], Outcome]
 
 
 def result_of(job: Job, outcome: Outcome) -> RunResult:
@@ -78,6 +84,7 @@ def result_of(job: Job, outcome: Outcome) -> RunResult:
             "decision_max": times.longest,
             **({"planning": job.planning_seconds} if job.plan else {}),
         },
+        channel=None if log.timetable is None else log.timetable.result_field(),
         rounds=_rounds(log) if is_fleet else None,
         mules=None if settings.max_length is None else job.mules,
         dead=tuple(sorted(job.dead)) if asked_for_dead or job.dead else None,

@@ -26,6 +26,7 @@ cdef class Radio:
     @cython.locals(kind=int, row=int, parts=tuple)
     cpdef tuple carry(self, tuple envelope, place)
 
+    cpdef list arcs_of(self, tuple envelope, int row)
     cdef Py_ssize_t _add_counters(self, int kind) except -1
 
     @cython.locals(
@@ -33,7 +34,7 @@ cdef class Radio:
         place=Py_ssize_t, node=int, slot=Py_ssize_t, before=uint64_t, chance=double, sender=int,
         receiver=int, arrives=bint,
     )
-    cdef tuple _sorted_out(self, tuple envelope, int row)
+    cpdef tuple sort_out(self, tuple envelope, int row)
 
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)
     cdef int _arc(self, int row, int node, int guess) except -2

@@ -42,22 +42,26 @@ class Radio:
 
     def carry(self, envelope: Envelope, place: int) -> Parts:
         """`place` is where the asker is."""
-        kind, _, many, _ = envelope
+        kind = envelope[0]
         row = place if self._rows is None else self._rows[place]
         parts: Parts = envelope, None
         if self._lossy and _IS_ON_AIR[kind]:
-            parts = self._sorted_out(envelope, row)
+            parts = self.sort_out(envelope, row)
         if self._energy is not None:
-            arcs = [self._arc(row, node, -1) for node in many]
-            self._energy.charge(envelope, arcs, parts[0])
+            self._energy.charge(envelope, self.arcs_of(envelope, row), parts[0])
         return parts
+
+    def arcs_of(self, envelope: Envelope, row: int) -> list[int]:
+        """The link of each message. `row` is the asker's, in the table of links."""
+        return [self._arc(row, node, -1) for node in envelope[2]]
 
     def _add_counters(self, kind: int) -> int:
         first_slot = self._first_slot[kind] = len(self._sent_before)
         self._sent_before = array("I", bytes(self._sent_before) + bytes(4 * self._ways))
         return first_slot
 
-    def _sorted_out(self, envelope: Envelope, row: int) -> Parts:
+    def sort_out(self, envelope: Envelope, row: int) -> Parts:
+        """Draw the fate of each message. `row` is the asker's, in the table of links."""
         kind, one, many, data = envelope
         asker = one
         answer = is_answer(kind)

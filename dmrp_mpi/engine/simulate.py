@@ -1,4 +1,4 @@
-"""The way in to both engines. Every rank imports this, so it stays light."""
+"""The way in to every engine. Every rank imports this, so it stays light."""
 
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -43,6 +43,12 @@ def carry_out(
     from dmrp_mpi.engine.outcome import result_of
     from dmrp_mpi.engine.trace.writer import writing
 
+    if job.settings.channel:
+        from dmrp_mpi.engine.channel.engine import run_on_channel
+        from dmrp_mpi.engine.local import run_locally
+
+        # Of the other engines, a replay runs the channel by itself, and MPI's refuses it.
+        engine = run_on_channel if engine is run_locally else engine
     with nullcontext() if job.trace is None else writing(job.trace, job) as trace, job.scope:
         if job.settings.is_campaign:
             from dmrp_mpi.engine.campaign.loop import run_campaign

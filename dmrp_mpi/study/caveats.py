@@ -5,17 +5,17 @@ import logging
 from dmrp_mpi.results import RunResult
 
 _log = logging.getLogger(__name__)
-# Talking takes no time in the model. Past this share of a tour, that is no longer a detail.
+# Without the channel, talking takes no time. Past this share of a tour, that is no detail.
 _MOST_AIRTIME = 0.1
 
 
 def caveats_of(result: RunResult) -> dict[str, str]:
     """Each under a key, so that a sweep can give one warning for all the runs that share it."""
     caveats = {}
-    if (share := _airtime_share(result)) > _MOST_AIRTIME:
+    if not result.channel and (share := _airtime_share(result)) > _MOST_AIRTIME:
         caveats["airtime"] = (
             f"the messages need {share:.0%} of a tour's time on the air, but here talking takes "
-            "none, so the times are too short"
+            "none, so the times are too short: --channel csma puts the talking on the clock"
         )
     if result.energy and result.energy["tours"] == 0 and not result.campaign:
         caveats["battery"] = (

@@ -1,8 +1,6 @@
 """Tour after tour. Each is a whole run, handed to the same engine as any other."""
 
 import logging
-from bisect import bisect_left
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from random import Random
@@ -16,10 +14,9 @@ from dmrp_mpi.engine.campaign.schedule import Schedule, check_time_passes
 from dmrp_mpi.engine.campaign.sources import Report, Sources, TourEnd
 from dmrp_mpi.engine.campaign.totals import Totals
 from dmrp_mpi.engine.campaign.tree import relay_tree
-from dmrp_mpi.engine.costs import airtime_of
+from dmrp_mpi.engine.costs import airtime_of, legs_of
 from dmrp_mpi.engine.energy import attojoules
 from dmrp_mpi.engine.job import Job
-from dmrp_mpi.engine.links import arc_lengths, packed_floats
 from dmrp_mpi.engine.outcome import Engine, Outcome, ShownTour, result_of
 from dmrp_mpi.errors import StrategyError
 from dmrp_mpi.results import RunResult
@@ -79,10 +76,11 @@ class _Campaign:
         self._last_shown = -1 if shown is None else shown
         sources = cache(partial(Sources, job.block, settings))
         self._lasting = Lasting(self.schedule, [{} for _ in range(job.mules)], sources)
-        self._leg = _legs_of(job)
+        self._leg = legs_of(job)
         self._tree = relay_tree(job.block) if settings.algorithm == RELAY else None
         chance = settings.loss or settings.edge_loss or network.quality is not None
-        tours_differ = chance or settings.sensor or settings.algorithm not in BUILT_IN
+        is_own_code = settings.sensor or settings.algorithm not in BUILT_IN
+        tours_differ = chance or settings.channel or is_own_code
         self._patience = _FREE_TOURS if tours_differ else 1
         self._free_tours = 0
         self._oldest_held = 1
@@ -115,7 +113,8 @@ class _Campaign:
         totals.distance += sum(job.pickups.travelled)
         totals.messages += sum(meter.messages())
         if length := (max(homes) - start or end - start):
-            totals.airtime_share = max(totals.airtime_share, airtime_of(meter) / length)
+            airtime = airtime_of(outcome.host.log, meter)
+            totals.airtime_share = max(totals.airtime_share, airtime / length)
         died = totals.add_tour(end, reports)
         self._note(job, outcome, reports)
         return died
@@ -143,7 +142,7 @@ class _Campaign:
             self._tree = relay_tree(job.block)
         if died and job.replan and (routes := job.replan(job.dead)):
             job = job.following(routes)
-            self._leg = _legs_of(job)
+            self._leg = legs_of(job)
         return job
 
     def _note(self, job: Job, outcome: Outcome, reports: list[Report]) -> None:
@@ -158,17 +157,3 @@ class _Campaign:
             progress = totals.tours, totals.alive, totals.freshness.delivered
             _log.info("%d tours, %d sensors alive, %d readings delivered", *progress)
             self._next_progress = perf_counter() + _PROGRESS_SECONDS
-
-
-def _legs_of(job: Job) -> Callable[[int, int], float]:
-    """The distance from one place to the next; 0 where there are no positions."""
-    by_place = packed_floats(job.plan.legs) if job.plan else None
-    by_arc = packed_floats(arc_lengths(job.network)) if job.strategies else None
-    offsets, targets = job.block.offsets, job.block.targets
-
-    def leg(start: int, end: int) -> float:
-        if by_arc:
-            return by_arc[bisect_left(targets, end, offsets[start], offsets[start + 1])]
-        return by_place[end] if by_place else 0.0
-
-    return leg

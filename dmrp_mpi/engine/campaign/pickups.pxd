@@ -8,6 +8,7 @@ cdef int COLLECT, DATA, LOST
 @cython.final
 cdef class Pickups:
     cdef readonly object lasting, start_time
+    cdef public object elapsed
     cdef readonly list travelled, cargoes, collected
     cdef object _settings, _tree, _walks_from, _leg, _mule
     cdef bint _is_shown

@@ -37,6 +37,8 @@ class Pickups:
     ) -> None:
         self.lasting, self.start_time = lasting, lasting.schedule.start
         self.travelled = [0.0] * mules
+        # The shared channel keeps the time itself, and notes here the seconds since the start.
+        self.elapsed: float | None = None
         self.cargoes = [Buffer() for _ in range(mules)]
         # For a tour that is shown: by stop, how many readings each sensor gave there.
         self.collected: list[Counter[int]] = []
@@ -60,6 +62,8 @@ class Pickups:
 
     def clock(self, mule: int) -> float:
         """When this mule reached its latest stop. With no speed, moves take no time."""
+        if self.elapsed is not None:
+            return self.start_time + self.elapsed
         speed = self._settings.speed
         return self.start_time + (self.travelled[mule] / speed if speed else 0)
 

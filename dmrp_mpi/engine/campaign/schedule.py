@@ -68,7 +68,7 @@ def check_schedule(network: Network, settings: Settings) -> None:
     """Refuse, before any work, a campaign whose time cannot pass or whose readings are too many."""
     seconds = settings.period or 0.0
     moves = settings.speed is not None and settings.algorithm != RELAY
-    if not (seconds or moves):
+    if not (seconds or moves or settings.channel):
         check_time_passes(settings, 0)
     if moves and settings.speed:
         # A tour is seldom shorter than the way to the farthest sensor and back.

@@ -21,7 +21,7 @@ from dmrp_mpi.engine.mpi.spool import Chunk, Spool, spooled
 from dmrp_mpi.engine.mule_host import MuleHost
 from dmrp_mpi.engine.outcome import Outcome
 from dmrp_mpi.engine.placement import blocks_of, place
-from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.plugins.scope import warn_once
 from dmrp_mpi.protocol.messages import LOST, Envelope, Send
 
@@ -41,6 +41,11 @@ class MpiEngine:
         self._link = link
 
     def __call__(self, job: Job, record: Send | None) -> Outcome:
+        if job.settings.channel:
+            raise InputError(
+                "--channel csma runs in one process, as its radios share one clock: "
+                "start this run without mpiexec, or let a sweep spread whole runs over the ranks"
+            )
         link, nodes, tour = self._link, job.network.nodes, job.setup.tour
         hosts = range(1, min(link.size, nodes + 1))
         blocks: Iterable[Block | None] = [None] * len(hosts)

@@ -32,6 +32,8 @@ class TraceReader:
         self._line = self._messages = 0
         # A result, or the message of a failure, once it has been reached.
         self.ending: RunResult | str | None = None
+        # The time of the latest message, which only a trace of the shared channel holds.
+        self.time: object = None
         try:
             self.header = self._next()
         except CheckError:
@@ -59,6 +61,7 @@ class TraceReader:
             if type(message[1]) is not int or type(message[2]) is not int:
                 raise self.wrong("a sender or receiver is not a number")
             self._messages += 1
+            self.time = line.get("time")
             yield self._messages, message
         self._opening = line
         if "tour" not in line:

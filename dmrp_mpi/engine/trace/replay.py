@@ -11,7 +11,7 @@ from functools import partial
 from dmrp_mpi.engine.algorithms import BUILT_IN, Algorithm, Rule, find_mule, sensor_class
 from dmrp_mpi.engine.job import Job, job_without_mules, make_job, taken_by
 from dmrp_mpi.engine.local import World
-from dmrp_mpi.engine.outcome import Outcome
+from dmrp_mpi.engine.outcome import Outcome, Recorder
 from dmrp_mpi.engine.simulate import carry_out
 from dmrp_mpi.engine.trace.reader import TraceReader, describe, reading
 from dmrp_mpi.errors import InputError, StrategyError
@@ -21,7 +21,6 @@ from dmrp_mpi.protocol.messages import (
     LOST,
     Envelope,
     Message,
-    Send,
     envelope_of,
     is_answer,
     messages_in,
@@ -74,7 +73,7 @@ def repeat(
     """Raises CheckError at the first message that disagrees."""
     with reading(path) as trace:
         job = _job_of(trace, algorithm, sensor)
-        outcome, result = carry_out(job, partial(_deliver_all, trace), shown_tour)
+        outcome, result = carry_out(job, partial(_repeat_tour, trace), shown_tour)
         if outcome.failure is not None:
             return job, outcome, result
         _check_no_failure(trace)
@@ -91,11 +90,41 @@ def repeat(
         return job, outcome, result
 
 
-def _deliver_all(trace: TraceReader, job: Job, _: Send | None) -> Outcome:
+def _repeat_tour(trace: TraceReader, job: Job, _: Recorder | None) -> Outcome:
     """An engine, for one tour."""
     if trace.ending is not None:
         _check_no_failure(trace)
         raise trace.wrong("the trace ends, but the campaign is not over")
+    return _run_channel_again(trace, job) if job.settings.channel else _deliver_all(trace, job)
+
+
+def _run_channel_again(trace: TraceReader, job: Job) -> Outcome:
+    """On the channel the seed decides the order, so each message must come again, and on time."""
+    from dmrp_mpi.engine.channel.engine import run_on_channel
+
+    messages = trace.messages()
+
+    def check(envelope: Envelope, seconds: float | None = None) -> None:
+        for kind, sender, receiver, data in messages_in(envelope):
+            sent = kind, sender, receiver, tuple(data)
+            number, recorded = next(messages, (0, None))
+            if recorded is None:
+                _check_no_failure(trace)
+                raise trace.wrong(f"the tour ends, but {describe(sent)} is still to come")
+            if (recorded, trace.time) != (sent, seconds):
+                raise trace.wrong(
+                    f"message {number} is {describe(recorded)} at {trace.time!r:.40} s, "
+                    f"but the channel gives {describe(sent)} at {seconds} s"
+                )
+
+    outcome = run_on_channel(job, check)
+    if outcome.failure is None:
+        for number, recorded in messages:
+            raise trace.wrong(f"message {number} is {describe(recorded)}, but the tour is over")
+    return outcome
+
+
+def _deliver_all(trace: TraceReader, job: Job) -> Outcome:
     transit = InTransit()
     number, recorded = 0, None
 

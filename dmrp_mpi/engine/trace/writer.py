@@ -46,10 +46,12 @@ class TraceWriter:
         for node in range(network.nodes):
             self._write(_node_line(network, node, with_data=job.rule is not None))
 
-    def record(self, envelope: Envelope) -> None:
+    def record(self, envelope: Envelope, seconds: float | None = None) -> None:
         # Formatted by hand: `json` takes several times as long, and there are millions of lines.
         name = KINDS[envelope[0] % LOST].name
         end = ', "lost": true}\n' if envelope[0] >= LOST else "}\n"
+        if seconds is not None:
+            end = f', "time": {seconds:.6f}{end}'
         self._stream.writelines(
             f'{{"kind": "{name}", "from": {sender}, "to": {receiver}'
             + (f', "data": {list(data)}{end}' if data else end)
@@ -79,7 +81,7 @@ class TraceWriter:
 def _format_of(job: Job) -> int:
     """The oldest that can hold this run."""
     network, options = job.network, job.option_fields()
-    if "pieces" in options or job.settings.is_campaign:
+    if "pieces" in options or job.settings.is_campaign or job.settings.channel:
         return 3
     return 1 if not options and network.heights is network.quality is None else 2
 
