@@ -19,12 +19,14 @@ EVERY = Settings.of(
     **{"buffer": 3, "idle": 0.001},
 )
 PLANNED = Settings.of(algorithm="tsp", seed=3, max_moves=500, per_sensor=True, max_length=90)
-examples = pytest.mark.parametrize("settings", [EVERY, PLANNED], ids=["walker", "planner"])
+ON_AIR = Settings.of(seed=3, max_moves=500, per_sensor=True, channel="csma", jitter=2.5)
+EXAMPLES = {"walker": EVERY, "planner": PLANNED, "channel": ON_AIR}
+examples = pytest.mark.parametrize("settings", EXAMPLES.values(), ids=EXAMPLES)
 
 
 def test_the_examples_set_everything():
     for name in OPTIONS:
-        assert {getattr(each, name) for each in (EVERY, PLANNED)} != {getattr(Settings(), name)}
+        assert {getattr(each, name) for each in EXAMPLES.values()} != {getattr(Settings(), name)}
 
 
 @examples

@@ -1,0 +1,68 @@
+"""What a frame on the shared channel costs, against a message in the C++ baseline's queue.
+
+The fields have degree 20. A frame's cost is the CPU time of the whole engine, with the setting up
+of its radios and the protocol's handlers. Contenders run in turn, and each keeps its best time.
+"""
+
+import argparse
+import tempfile
+from functools import partial
+from pathlib import Path
+from time import process_time
+from typing import Any
+
+from bench import compiled_baseline, quickest
+from launching import json_from
+
+from dmrp_mpi import Network, generate
+from dmrp_mpi.engine.channel.engine import run_on_channel
+from dmrp_mpi.engine.job import make_job
+from dmrp_mpi.settings import Settings
+
+RUNS: dict[str, dict[str, Any]] = {
+    "--ack": {"ack": True},
+    "--no-ack": {},
+    "--ack --broadcast --jitter 50": {"ack": True, "broadcast": True, "jitter": 50},
+    "--ack --energy cc2420": {"ack": True, "energy": "cc2420"},
+}
+
+
+def frame_seconds(network: Network, options: dict[str, Any]) -> float:
+    job = make_job(network, Settings.of(channel="csma", seed=1, **options))
+    began = process_time()
+    timetable = run_on_channel(job, None).host.log.timetable
+    assert timetable is not None
+    return (process_time() - began) / timetable.frames
+
+
+def queue_seconds(baseline: Path, network: Network) -> float:
+    tables = [network.neighbours(node).tolist() for node in range(network.nodes)]
+    rows = [[len(tables)], *([len(table), *table] for table in tables)]
+    table_file = baseline.with_name("tables.txt")
+    table_file.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
+    run = json_from([str(baseline), str(table_file)])
+    return float(run["seconds"] / run["messages"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--nodes", type=int, nargs="+", default=[1000, 100_000])
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    fields = [generate(nodes, degree=20, seed=1) for nodes in arguments.nodes]
+    contenders = {
+        f"{field.nodes} nodes, {flags}": partial(frame_seconds, field, options)
+        for flags, options in RUNS.items()
+        for field in fields
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        if baseline := compiled_baseline(Path(scratch)):
+            contenders["C++ queue"] = partial(queue_seconds, baseline, fields[0])
+        costs = quickest(contenders, arguments.repeats)
+    for name, seconds in costs.items():
+        ratio = f", {seconds / costs['C++ queue']:.0f} times the queue's" if baseline else ""
+        print(f"{name:<45}{seconds * 1e9:7.1f} ns{ratio}")
+
+
+if __name__ == "__main__":
+    main()
