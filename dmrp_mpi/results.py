@@ -213,7 +213,8 @@ def fits(value: Any, annotation: Any) -> bool:
         if not isinstance(value, list | tuple):
             return False
         # Long routes are checked by their set of types, which is far quicker.
-        exact = set(map(type, value)) <= {arguments[0], *get_args(arguments[0])} & {int, str}
+        allowed = get_args(arguments[0]) if get_origin(arguments[0]) is UnionType else arguments[:1]
+        exact = set(map(type, value)) <= {*allowed} & {int, str}
         return exact or all(fits(each, arguments[0]) for each in value)
     if origin is Mapping:
         return isinstance(value, dict) and all(fits(each, arguments[1]) for each in value.values())
@@ -225,7 +226,9 @@ def fits(value: Any, annotation: Any) -> bool:
 
 
 def check_format(version: object) -> None:
-    if version not in range(1, LATEST_FORMAT + 1) or isinstance(version, bool):
+    if not fits(version, float):
+        raise InputError(f"format {version!r:.40} is unknown: it must be a whole number")
+    if version not in range(1, LATEST_FORMAT + 1):
         raise InputError(
             f"format {version!r:.40} is unknown; this release reads formats 1 to {LATEST_FORMAT}"
         )
