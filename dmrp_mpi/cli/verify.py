@@ -51,7 +51,7 @@ def _summary(network: "Network", claims: "Claims", verdict: "Verdict") -> str:
     if is_relay(claims):
         route = "no mule moves, and links lead from the base to"
     if verdict.out_of_reach:
-        everyone += f" but {len(verdict.out_of_reach)}, which the result lists as unserved"
+        everyone += f" except those listed as unserved ({len(verdict.out_of_reach)} in all)"
     rows = [output.network_row(network), ("route", f"valid: {route} {everyone}")]
     if routes := claims.get("routes", claims.get("paths")):
         moves = output.id_list([str(len(each) - 1) for each in routes])

@@ -69,7 +69,7 @@ def test_a_simulated_run_is_checked():
         ({"route": [1, 2, 3, 2, 1, 0]}, "starts at 1"),
         ({"route": [0, 1, 2, 3]}, "ends at 3"),
         ({"route": [0, 1, 2, 1, 0]}, r"misses sensor 4 \(id e\)$"),
-        ({"route": [0], "unserved": [2, 3, 4]}, "misses sensor 2 .* and 2 more"),
+        ({"route": [0], "unserved": [2, 3, 4]}, "misses sensor 2 .* 2 more; the result says so"),
         ({"unserved": [4]}, "unserved lists 4"),
         ({"moves": 5}, "claims moves 5"),
         ({"distance": 6.001}, "claims distance 6.001"),

@@ -20,7 +20,8 @@ def check_service(network: Network, claims: Claims) -> tuple[set[int], set[int]]
         excused = listed - _piece_of(network, network.base)
     if living := missed - dead - excused:
         others = f", and {len(living) - 1} more" if len(living) > 1 else ""
-        raise CheckError(f"the route misses sensor {name_of(network, min(living))}{others}")
+        why = "; the result says so, but a walk must reach its whole piece" * (living <= listed)
+        raise CheckError(f"the route misses sensor {name_of(network, min(living))}{others}{why}")
     for node in sorted(listed):
         if not 0 <= node < network.nodes or node in dead:
             raise CheckError(f"unserved lists {node}, which is no living sensor")
