@@ -20,7 +20,8 @@ from peers import PEERS
 
 import dmrp_mpi
 
-_BASELINE = Path(__file__).with_name("baseline") / "one_send_per_message.cpp"
+_ROOT = Path(__file__).resolve().parents[1]
+_BASELINE = _ROOT / "scripts" / "baseline" / "one_send_per_message.cpp"
 # A run that reports on standard error its rank's peak memory, in the units of `getrusage`.
 _MEASURED_RUN = """
 import resource, sys
@@ -48,7 +49,7 @@ def versions(arguments: argparse.Namespace, scratch: Path) -> dict[str, list[str
     commands = {"ours": DMRP, "plain": ["env", "DMRP_COMPILED=0", *DMRP]}
     folder = scratch / "earlier"
     if not folder.exists():
-        archive = ["git", "-C", str(Path(__file__).parents[1]), "archive", arguments.earlier]
+        archive = ["git", "-C", str(_ROOT), "archive", arguments.earlier]
         done = subprocess.run(archive, capture_output=True, check=False)
         if done.returncode:
             print(f"git has no commit {arguments.earlier} here, so it is left out", file=sys.stderr)
@@ -56,6 +57,9 @@ def versions(arguments: argparse.Namespace, scratch: Path) -> dict[str, list[str
         folder.mkdir()
         subprocess.run(["tar", "-xC", str(folder)], input=done.stdout, check=True)
         compileall.compile_dir(folder / "dmrp_mpi", quiet=1)
+        if (compiler := folder / "scripts" / "compile.py").exists():  # Version 1.0 has none.
+            cache = f"--cache={_ROOT / 'build' / 'binaries'}"
+            subprocess.run([sys.executable, compiler, "--optional", cache], check=True)
     return commands | {"earlier": ["env", f"PYTHONPATH={folder}", DMRP[0], "-P", *DMRP[1:]]}
 
 

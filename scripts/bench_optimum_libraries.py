@@ -1,6 +1,6 @@
 """Compare two pieces of the solver with the libraries that could stand in for them.
 
-python scripts/bench_optimum_libraries.py lp [--nodes N] [--seconds S]   (pip install highspy first)
+python scripts/bench_optimum_libraries.py lp [--nodes N] [--seconds S]   (HiGHS needs highspy)
 python scripts/bench_optimum_libraries.py blocks
 
 All times are CPU seconds.
@@ -14,6 +14,7 @@ import tracemalloc
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib.util import find_spec
 from itertools import pairwise
 
 import networkx as nx
@@ -105,6 +106,9 @@ def compare_lp(nodes: int, seconds: float) -> None:
     print(f"| solver | {' | '.join(f'{moment:.1f} s' for moment in moments)} | rounds |")
     print("|---" * 5 + "|")
     for name, program_of in PROGRAMS.items():
+        if name.startswith("HiGHS") and not find_spec("highspy"):
+            print(f"| {name} | left out: pip install highspy | | | |")
+            continue
         part, start = replace(largest), time.process_time()
         reached = [(0.0, part.proof.bound)]
         for _ in raise_bound(part, program_of(kernel, FOR_EVER), 10**9, FOR_EVER):
