@@ -80,6 +80,8 @@ class _MovingMule:
         width = float(np.clip(40 / np.sqrt(scene.result.moves + 1), 0.4, 1.8))
         label = chart.route_label(mule, "route")
         [self._trail] = axes.plot([], [], color=colour, linewidth=width, label=label, zorder=4)
+        if scene.is_planned:  # A planner may stop where its route does not turn.
+            self._trail.set(marker="o", ms=2.5 * width, mew=0.6 * width, mfc="white")
         body = {"mfc": ORANGE, "label": "mule"} if alone else {"mfc": colour}
         self._body = chart.mark([], "o", ms=11, mec="black", zorder=9, **body)
         self._disc = Circle((0, 0), scene.range or 0, facecolor=(SKY, 0.15), edgecolor=SKY)

@@ -16,7 +16,6 @@ from dmrp_mpi.study.pictures.style import BLUE, GREEN, GREY, INK, PLAIN, Picture
 
 _INCHES, _DPI = (6.4, 4.8), 200
 _LETTERS_A_LINE = 95
-_MOST_TOURS_MARKED = 30
 _TIME_UNITS = (("days", 86_400), ("h", 3600), ("s", 1))
 # A unit of time is used once the campaign lasts this many of it.
 _LEAST_UNITS = 3
@@ -29,7 +28,7 @@ Column = NDArray[np.float64]
 
 def draw_campaign(walk: Walk, campaign: Campaign, axes: Axes | None = None) -> Figure:
     """Two panels, one above the other; or on the user's axes, a scale on either side."""
-    tours, seconds, _, made, delivered = np.array(campaign["progress"], dtype=np.float64).T
+    tours, seconds, living, made, delivered = np.array(campaign["progress"], dtype=np.float64).T
     times, time_label = _time_axis(tours, seconds)
     if axes is None:
         sensors, readings = _panels(walk, campaign)
@@ -43,16 +42,20 @@ def draw_campaign(walk: Walk, campaign: Campaign, axes: Axes | None = None) -> F
     )
     readings.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
 
-    _draw_living(sensors, campaign, tours, times)
-    marker = "o" if campaign["tours"] <= _MOST_TOURS_MARKED else ""
+    _draw_living(sensors, campaign, tours, times, living)
     label = f"made ({campaign['made']:,})"
     readings.plot(times, made, color=GREY, linestyle="--", linewidth=1, label=label, zorder=3)
+    # Readings come home a tour at a time. Steps would be false where `progress` leaves out tours.
+    shape = "steps-post" if len(tours) > campaign["tours"] else "default"
     label = f"delivered ({campaign['delivered']:,})"
-    readings.plot(times, delivered, color=GREEN, marker=marker, ms=3, label=label)
+    readings.plot(times, delivered, color=GREEN, drawstyle=shape, label=label)
     _count_up_to(readings, campaign["made"], "readings")
 
     if axes is None:
         sensors.legend(loc="best", frameon=False)
+        fates = (fate for fate in ("overflowed", "lost", "held") if campaign[fate])
+        if rest := ", ".join(f"{campaign[fate]:,} {fate}" for fate in fates):
+            readings.plot([], [], linestyle="none", label=f"the rest: {rest}")
         readings.legend(loc="upper left", frameon=False)
     else:
         readings.legend(handles=[*sensors.lines, *readings.lines], fontsize=7, loc="center left")
@@ -81,26 +84,21 @@ def _time_axis(tours: Column, seconds: Column) -> tuple[Column, str]:
     return seconds / size, f"time ({name})"
 
 
-def _draw_living(axes: Axes, campaign: Campaign, tours: Column, times: Column) -> None:
-    """The steps come from `deaths`, since a long campaign's `progress` leaves out tours."""
-    deaths = np.array([tour for tour, _ in campaign["deaths"]], dtype=np.int64)
-    at_first = campaign["alive"] + len(deaths)
-
-    def point(tours_made: Any) -> tuple[Any, Any]:
-        living = at_first - deaths.searchsorted(tours_made, side="right")
-        return np.interp(tours_made, tours, times), living
-
-    steps = np.unique([0, *deaths, campaign["tours"]])
+def _draw_living(
+    axes: Axes, campaign: Campaign, tours: Column, times: Column, living: Column
+) -> None:
+    """`progress` has a row for every tour that ended in a death, so the steps are exact."""
     label = f"living ({campaign['alive']:,} at the end)"
-    axes.step(*point(steps), where="post", color=BLUE, label=label, clip_on=False)
+    axes.step(times, living, where="post", color=BLUE, label=label, clip_on=False)
     for event, marker in _DEATH_MARKERS.items():
         if campaign[event] is not None:
+            row = tours.searchsorted(campaign[event])
             label = f"{event.replace('_', ' ')}, after {counted(campaign[event], 'tour')}"
-            axes.plot(*point(campaign[event]), marker, color=INK, mew=0, label=label, clip_on=False)
-    _count_up_to(axes, at_first, "living sensors")
+            axes.plot(times[row], living[row], marker, color=INK, mew=0, label=label, clip_on=False)
+    _count_up_to(axes, living[0], "living sensors")
 
 
-def _count_up_to(axes: Axes, most: int, label: str) -> None:
+def _count_up_to(axes: Axes, most: float, label: str) -> None:
     axes.set(ylabel=label, ylim=(0, 1.06 * max(most, 1)))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=_ROUND_STEPS))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

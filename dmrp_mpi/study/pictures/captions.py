@@ -21,9 +21,10 @@ def is_relay(result: RunResult | SolveResult) -> bool:
     return isinstance(result, RunResult) and result.algorithm == RELAY
 
 
-def has_tours(result: RunResult | SolveResult) -> bool:
+def campaign_of(result: RunResult | SolveResult) -> Mapping[str, Any] | None:
     """`relay` has a `campaign` even when it is run alone, but then it is drawn as a plain run."""
-    return not {"tours", "until"}.isdisjoint(result.settings or ())
+    has_tours = not {"tours", "until"}.isdisjoint(result.settings or ())
+    return result.campaign if has_tours and isinstance(result, RunResult) else None
 
 
 def heading(walk: Walk) -> str:
@@ -41,7 +42,7 @@ def heading(walk: Walk) -> str:
 
 def tour_heading(walk: Walk) -> str:
     """The heading of a map, which in a campaign shows one of the tours."""
-    if not has_tours(walk.result) or walk.failure:
+    if not campaign_of(walk.result) or walk.failure:
         return heading(walk)
     tour = walk.tour
     came_short = tour is not None and (tour.chosen or 0) > tour.number
@@ -61,7 +62,7 @@ def network_facts(walk: Walk) -> list[str]:
 def facts(walk: Walk) -> list[str]:
     result, facts = walk.result, network_facts(walk)
     if is_planned(result) and result.distance is not None:
-        facts.append(f"distance {result.distance:,.6g}{' m' * walk.network.geographic}")
+        facts.append(f"distance {length(walk, result.distance)}")
     if not is_relay(result):
         facts.append(counted(result.moves, "move"))
     if isinstance(result, RunResult):
@@ -71,6 +72,12 @@ def facts(walk: Walk) -> list[str]:
         if result.lost is not None:
             facts.append(f"{result.lost['total']:,} lost")
     return facts
+
+
+def length(walk: Walk, value: float) -> str:
+    """Six digits, or all the whole ones, as an exponent is hard to read in a title."""
+    digits = f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+    return f"{digits}{' m' * walk.network.geographic}"
 
 
 def settings(walk: Walk) -> list[str]:

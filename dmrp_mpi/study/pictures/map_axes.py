@@ -107,11 +107,20 @@ class MapAxes:
         ]
 
     def route_label(self, mule: int, alone: str) -> str | None:
-        stayed = [len(route) == 1 for route in self.scene.routes]
-        if len(stayed) > len(FLEET):
-            spare = f" ({sum(stayed):,} stayed home)" * any(stayed)
-            return None if mule else f"{len(stayed):,} mules, a colour each{spare}"
-        return alone if len(stayed) == 1 else f"mule {mule}{' (stayed home)' * stayed[mule]}"
+        """`alone` is the label where there is one mule. A large fleet shares a single label."""
+        walk, routes, lengths = self.scene.walk, self.scene.routes, self.scene.lengths
+        if len(routes) == 1:
+            return alone
+        if len(routes) <= len(FLEET):
+            if len(routes[mule]) == 1:
+                return f"mule {mule} (stayed home)"
+            return f"mule {mule}" + (f": {captions.length(walk, lengths[mule])}" if lengths else "")
+        if mule:
+            return None
+        label = f"{len(routes):,} mules, a colour each"
+        if stayed := sum(len(route) == 1 for route in routes):
+            label += f" ({stayed:,} stayed home)"
+        return f"{label}; longest {captions.length(walk, max(lengths))}" if lengths else label
 
     def colour_bar(self, marks: LineCollection | PathCollection, label: str) -> None:
         if self._owns_figure:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.files import PathLike, check_outputs
 from dmrp_mpi.results import RunResult, SolveResult
-from dmrp_mpi.settings import Settings, flag_of
+from dmrp_mpi.settings import Settings
+from dmrp_mpi.study.pictures.colourings import check_run_measures, colouring_named
 from dmrp_mpi.study.pictures.saving import save_figure
 
 if TYPE_CHECKING:
@@ -17,13 +18,6 @@ if TYPE_CHECKING:
     from dmrp_mpi.engine.history import Walk
     from dmrp_mpi.network.loading import NetworkLike
 
-# For each colouring: the setting that measures it, and whether only a campaign has it.
-_COLOURS = {
-    "energy": ("energy", False),
-    "wait": ("speed", False),
-    "battery": ("energy", True),
-    "buffer": (None, True),
-}
 _STILL = (".png", ".svg", ".pdf")
 _SUFFIXES = (*_STILL, ".gif", ".html", ".htm")
 
@@ -43,21 +37,9 @@ def check_picture(path: PathLike | None, colour: str | None, settings: Settings)
         check_picture_path(path)
     if colour is None:
         return
-    _check_colour(colour)
     if path is None:
         raise InputError("--colour has no effect without --plot")
-    setting, needs_campaign = _COLOURS[colour]
-    if needs_campaign and not settings.is_campaign:
-        raise InputError(f"--colour {colour} needs a campaign: give --tours or --until")
-    if setting is not None and getattr(settings, setting) is None:
-        raise InputError(f"--colour {colour} needs a run with {flag_of(setting)}")
-
-
-def _check_colour(colour: object) -> None:
-    if not isinstance(colour, str) or colour not in _COLOURS:
-        raise InputError(
-            f"colour must be energy or wait, or in a campaign battery or buffer, not {colour!r:.40}"
-        )
+    check_run_measures(colour, settings)
 
 
 def draw(walk: "Walk", path: PathLike, colour: str | None = None) -> None:
@@ -80,16 +62,12 @@ def draw(walk: "Walk", path: PathLike, colour: str | None = None) -> None:
 def _figure(walk: "Walk", colour: str | None, axes: "Axes | None") -> "Figure":
     """A campaign is drawn against time, unless a tour or a colouring asks for its map."""
     from dmrp_mpi.study.pictures.campaign import draw_campaign
-    from dmrp_mpi.study.pictures.captions import has_tours
+    from dmrp_mpi.study.pictures.captions import campaign_of
     from dmrp_mpi.study.pictures.scene import Scene
     from dmrp_mpi.study.pictures.still import draw_still
 
     wants_map = colour is not None or (walk.tour is not None and walk.tour.chosen is not None)
-    if (
-        (campaign := getattr(walk.result, "campaign", None))
-        and has_tours(walk.result)
-        and not wants_map
-    ):
+    if (campaign := campaign_of(walk.result)) and not wants_map:
         return draw_campaign(walk, campaign, axes)
     return draw_still(Scene(walk, colour), axes)
 
@@ -111,7 +89,7 @@ def plot(
     if path is not None:
         _check_destination(path, ax)
     if colour is not None:
-        _check_colour(colour)
+        colouring_named(colour)
     if not isinstance(result, RunResult | SolveResult):
         raise InputError(f"only a result with a route can be drawn, not {type(result).__name__}")
     from matplotlib.axes import Axes

@@ -14,19 +14,13 @@ from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import checks
 from dmrp_mpi.network.geometry import metres_from
 from dmrp_mpi.network.network import Network
-from dmrp_mpi.planners.reach import in_range
+from dmrp_mpi.planners.reach import in_range, leg_lengths
 from dmrp_mpi.planners.routes import Route
 from dmrp_mpi.settings import Settings
 from dmrp_mpi.study.pictures import captions
+from dmrp_mpi.study.pictures.colourings import not_in_result
 from dmrp_mpi.study.pictures.layout import layout_of
 from dmrp_mpi.study.pictures.shading import shadings_of
-
-_NEEDED_FOR_COLOUR = {
-    "energy": "per_sensor=True and an energy model",
-    "wait": "per_sensor=True and a speed",
-    "battery": "plot= in a campaign with an energy model",
-    "buffer": "plot= in a campaign",
-}
 
 
 class Scene:
@@ -54,9 +48,7 @@ class Scene:
         self.shadings = shadings_of(walk, self.dead)
         # A failure can leave a campaign with no levels, and its picture is still wanted.
         if colour is not None and colour not in self.shadings and self.failure is None:
-            raise InputError(
-                f"the result has no {colour} for each sensor: run with {_NEEDED_FOR_COLOUR[colour]}"
-            )
+            raise not_in_result(colour)
         self.colour, self.shading = colour, self.shadings.get(colour or "")
         self.layout = layout_of(network)
         waypoints = np.reshape(list(self.waypoints), (-1, 2))
@@ -88,6 +80,14 @@ class Scene:
         # A planned route is whole in the result, however little of it was flown.
         places = [self.place_of(stop) for stop in self.stops() if stop.mule == mule]
         return places[-1] if places else self.network.base
+
+    @cached_property
+    def lengths(self) -> list[float]:
+        """Each route's length, in a planned fleet: the longest is what its planner shortens."""
+        if not self.is_planned or len(self.routes) == 1:
+            return []
+        legs = [leg_lengths(self.network, route) for route in self._given_routes()]
+        return [float(each.sum()) for each in legs if each is not None]
 
     @cached_property
     def tree(self) -> NDArray[np.int64]:

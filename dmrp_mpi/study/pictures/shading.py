@@ -1,6 +1,5 @@
-"""The measures by which a picture can colour its sensors."""
+"""Each sensor's value of a colouring, in a unit that suits the values."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 
 from dmrp_mpi.engine.history import Walk
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.study.pictures.colourings import COLOURINGS
 
 _JOULES = ((1.0, "J"), (1e-3, "mJ"), (1e-6, "µJ"))
 
@@ -27,15 +27,9 @@ class Shading(NamedTuple):
 
 def shadings_of(walk: Walk, dead: NDArray[np.int64]) -> dict[str, Shading]:
     """Those that the run measured, by the name that `--colour` takes."""
-    network, tour = walk.network, walk.tour
-    measures: dict[str, tuple[str, Sequence[float | None] | None, str]] = {
-        "energy": ("energy used", getattr(walk.result, "joules", None), "J"),
-        "wait": ("wait until served", getattr(walk.result, "served_at", None), "s"),
-        "battery": ("battery at the tour's start", tour.battery if tour else None, "J"),
-        "buffer": ("readings held at the tour's start", tour.held if tour else None, ""),
-    }
-    shadings = {}
-    for name, (label, given, unit) in measures.items():
+    network, shadings = walk.network, {}
+    for name, (label, unit, field, _, needs_campaign) in COLOURINGS.items():
+        given = getattr(walk.tour if needs_campaign else walk.result, field, None)
         if given is None:
             continue
         if len(given) != network.nodes:

@@ -21,6 +21,7 @@ from dmrp_mpi.study.pictures.style import (
     PLAIN,
     RAMP,
     SKY,
+    for_text,
     mule_colour,
     printable,
 )
@@ -34,7 +35,7 @@ _MOST_ARROWS_AMONG_SHADES = 50
 _MOST_DISCS = 30
 # A planner's discs show why it stops where it does, so more of them are worth their clutter.
 _MOST_PLANNED_DISCS = 500
-_DISCS_DEEP = 2
+_MOST_LAYERS_UNFADED = 2
 _MOST_IDS = 20
 _MOST_KEPT_CLEAR = 300
 _FEW_NUMBERS = 25
@@ -46,42 +47,50 @@ _SPOTS = [(x * far, y * far) for far in (1, 1.7, 2.5) for y in (5, -5) for x in 
 def draw_still(scene: Scene, axes: Axes | None = None) -> Figure:
     chart = MapAxes(scene, _DPI, axes)
     most = _MOST_ARROWS_AMONG_SHADES if scene.shading else _MOST_ARROWS
-    short = sum(len(route) - 1 for route in scene.routes) <= most
+    has_arrows = sum(len(route) - 1 for route in scene.routes) <= most
     if scene.shading:
         chart.mark_shaded(scene.shading)
     else:
-        chart.mark_dots(chart.dots, GREY if short else PALE, "sensor")
+        chart.mark_dots(chart.dots, GREY if has_arrows else PALE, "sensor")
     chart.mark_base()
     if not scene.is_relay:
-        _draw_routes(chart, short)
+        _draw_routes(chart, has_arrows)
     chart.mark_dead()
     chart.mark_outcome()
     if len(scene.witnesses):
         chart.mark(scene.witnesses, "D", ms=8, mfc="none", mec=GREEN, mew=1.2, label="witness")
     chart.finish()
-    _label_stops(scene, chart.axes, short)
+    _label_stops(scene, chart.axes, has_arrows)
     return chart.figure
 
 
-def _draw_routes(chart: MapAxes, short: bool) -> None:
+def _draw_routes(chart: MapAxes, has_arrows: bool) -> None:
     scene = chart.scene
     stops = np.unique(np.concatenate(scene.routes))
-    _mark_stops(chart, len(stops), short)
-    if short or scene.shading or len(scene.routes) > 1:
+    _mark_stops(chart, len(stops), has_arrows)
+    if has_arrows or scene.shading or len(scene.routes) > 1:
         for mule in range(len(scene.routes)):
-            (_draw_arrows if short else _draw_line)(chart, mule)
+            (_draw_arrows if has_arrows else _draw_line)(chart, mule)
     else:
         _draw_coloured_line(chart)
-    if scene.range and len(stops) <= (_MOST_PLANNED_DISCS if scene.is_planned else _MOST_DISCS):
-        # Discs fade as they pile up, or they would hide the field.
-        field = np.ptp(scene.points, axis=0) + 2 * scene.range
-        depth = len(stops) * np.pi * np.prod(scene.range / field)
-        strength = min(1, _DISCS_DEEP / depth) if depth else 1
-        for place in stops:
-            disc = Circle(scene.points[place], scene.range, zorder=0, linewidth=0.6)
-            disc.set(facecolor=(SKY, 0.06 * strength), edgecolor=(SKY, 0.6 * np.sqrt(strength)))
-            disc.set_label("range" if place == scene.network.base else None)
-            chart.axes.add_artist(disc).set_in_layout(False)
+    # A planner that stands on every node has no use for the range.
+    stands_on_all = scene.is_planned and len(stops) - len(scene.waypoints) == scene.network.nodes
+    most = _MOST_PLANNED_DISCS if scene.is_planned else _MOST_DISCS
+    if scene.range and len(stops) <= most and not stands_on_all:
+        _draw_discs(chart, stops, scene.range)
+
+
+def _draw_discs(chart: MapAxes, stops: Any, radius: float) -> None:
+    """Discs fade as they pile up, or they would hide the field."""
+    scene = chart.scene
+    field = np.ptp(scene.points, axis=0) + 2 * radius
+    layers = len(stops) * np.pi * np.prod(radius / field)
+    strength = _MOST_LAYERS_UNFADED / max(layers, _MOST_LAYERS_UNFADED)
+    for place in stops:
+        disc = Circle(scene.points[place], radius, zorder=0, linewidth=0.6)
+        disc.set(facecolor=(SKY, 0.06 * strength), edgecolor=(SKY, 0.6 * np.sqrt(strength)))
+        disc.set_label("range" if place == scene.network.base else None)
+        chart.axes.add_artist(disc).set_in_layout(False)
 
 
 def _route_colour(scene: Scene, mule: int) -> str:
@@ -94,18 +103,20 @@ def _is_planned_loop(scene: Scene, mule: int) -> bool:
     return scene.is_planned and len(np.unique(route)) == len(route) - 1
 
 
-def _mark_stops(chart: MapAxes, count: int, short: bool) -> None:
+def _mark_stops(chart: MapAxes, count: int, has_arrows: bool) -> None:
     """A stop at a node is a large dot, and one at a point is hollow, as no sensor is there."""
     scene = chart.scene
     size = chart.scale * float(np.clip(70 / np.sqrt(count), 0.9, 7.5))
     alone = len(scene.routes) == 1
+    point_label: str | None = "stop at a point"
     for mule, route in enumerate(scene.routes):
-        colour = "#333333" if alone and not short else _route_colour(scene, mule)
+        colour = "#333333" if alone and not has_arrows else _route_colour(scene, mule)
         places = np.unique(route)
         nodes, points = np.split(places, [places.searchsorted(scene.network.nodes)])
         if len(points):
             style = {"ms": 0.8 * size, "mew": size / 6, "mec": colour, "mfc": "white", "zorder": 5}
-            chart.mark(points, "o", label="stop at a point" if alone else None, **style)
+            chart.mark(points, "o", label=point_label, **style)
+            point_label = None
         # Large dots would hide the values of shaded sensors.
         if not scene.shading and (len(nodes) > 1 or not scene.is_planned):
             label = ("stop at a node" if scene.is_planned else "dominator") if alone else None
@@ -153,18 +164,18 @@ def _line_width(chart: MapAxes) -> float:
     return chart.scale * float(np.clip(70 / np.sqrt(chart.scene.result.moves), 0.5, 2.2))
 
 
-def _label_stops(scene: Scene, axes: Axes, short: bool) -> None:
+def _label_stops(scene: Scene, axes: Axes, has_arrows: bool) -> None:
     """Number the stops, and name the nodes of a small network, wherever there is room."""
-    taken = _marks_to_keep_clear(scene, axes, short)
+    taken = _marks_to_keep_clear(scene, axes, has_arrows)
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
     style = {"weight": "bold", "bbox": box, "size": 9 if scene.result.moves < 29 else 7.5}
     alone = len(scene.routes) == 1
-    is_numbered = not scene.is_relay and (short or (alone and not scene.shading))
+    is_numbered = not scene.is_relay and (has_arrows or (alone and not scene.shading))
     for mule, route in enumerate(scene.routes if is_numbered else []):
-        colour = _route_colour(scene, mule) if short else "black"
+        colour = for_text(_route_colour(scene, mule)) if has_arrows else "black"
         # A few numbers are enough to follow a loop.
         is_long_loop = _is_planned_loop(scene, mule) and len(route) > _FEW_NUMBERS
-        for node, moves in _arrivals(route, short and not is_long_loop).items():
+        for node, moves in _arrivals(route, has_arrows and not is_long_loop).items():
             if alone or node != scene.network.base:
                 text = ", ".join(moves if len(moves) <= 4 else [*moves[:2], "…", moves[-1]])
                 _place_label(axes, taken, text, scene.points[node], color=colour, **style)
@@ -185,12 +196,12 @@ def _arrivals(route: Any, numbers_all: bool) -> dict[int, list[str]]:
     return arrivals
 
 
-def _marks_to_keep_clear(scene: Scene, axes: Axes, short: bool) -> list[Bbox]:
+def _marks_to_keep_clear(scene: Scene, axes: Axes, has_arrows: bool) -> list[Bbox]:
     """What no label may hide: stops, arrowheads, and crosses or shaded sensors if they are few."""
     telling = [scene.dead, scene.unserved, np.arange(scene.network.nodes if scene.shading else 0)]
     nodes = [node for each in telling if len(each) <= _MOST_KEPT_CLEAR for node in each]
     centres = list(axes.transData.transform(scene.points[nodes]))
-    for route in scene.routes if short else []:
+    for route in scene.routes if has_arrows else []:
         stops = axes.transData.transform(scene.points[route])
         back = stops[:-1] - stops[1:]
         lengths = np.maximum(np.hypot(*back.T), _HEAD_PIXELS)[:, None]

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -22,6 +22,7 @@ FLEET = (BLUE, ORANGE, "#cc79a7", "#5e3c99", SKY, "#8c510a", "#999933", "#882255
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _GOLDEN_TURN = 0.381966
+_LIGHTEST_TEXT = 0.35
 _NOTEBOOK_DPI = 100
 
 
@@ -55,6 +56,12 @@ def mule_colour(mule: int) -> str:
     if mule < len(FLEET):
         return FLEET[mule]
     return to_hex(colorsys.hls_to_rgb(mule * _GOLDEN_TURN % 1, 0.42, 0.6))
+
+
+def for_text(colour: str) -> str:
+    """The same hue, dark enough to be read on white."""
+    hue, lightness, saturation = colorsys.rgb_to_hls(*to_rgb(colour))
+    return to_hex(colorsys.hls_to_rgb(hue, min(lightness, _LIGHTEST_TEXT), saturation))
 
 
 def printable(text: str, most: int = 32) -> str:

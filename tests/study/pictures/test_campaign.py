@@ -27,7 +27,8 @@ def test_the_curves_are_the_stored_campaigns():
     deaths = [tours for tours, _ in campaign["deaths"]]
     assert campaign["tours"] > len(campaign["progress"])
     living = [(t / 36, 3 - sum(death <= t for death in deaths)) for t in sorted({0, *deaths})]
-    assert curves["living"] == pytest.approx(np.array(living))
+    drops = np.flatnonzero(np.diff(curves["living"][:, 1], prepend=-1))
+    assert curves["living"][drops] == pytest.approx(np.array(living))
     assert curves["first death"][0] == pytest.approx(living[1])
     for name in ("made", "delivered"):
         assert curves[name][0].tolist() == [0, 0]
@@ -41,7 +42,18 @@ def test_where_no_time_passes_the_curves_go_by_tours_also_on_given_axes():
     curves = curves_of(figure)
     assert axes.get_xlabel() == "tours made"
     assert curves["delivered"].tolist() == [[0, 0], [1, 4], [2, 8], [3, 12]]
-    assert curves["living"].tolist() == [[0, 4], [3, 4]]
+    assert curves["living"].tolist() == [[0, 4], [1, 4], [2, 4], [3, 4]]
+    assert figure.axes[1].lines[1].get_drawstyle() == "steps-post"
+
+
+def test_the_legend_accounts_for_every_reading():
+    # Each sensor makes 9 readings by 90 s. The mule takes 2 at 30 s and 2 at 60 s.
+    run = simulate(LINE, ack=True, tours=3, period=30, interval=10, buffer=2)
+    assert [text.get_text() for text in plot(LINE, run).axes[1].get_legend().get_texts()] == [
+        "made (36)",
+        "delivered (16)",
+        "the rest: 12 overflowed, 8 held",
+    ]
 
 
 def test_a_tour_or_a_colouring_asks_for_the_map(tmp_path):

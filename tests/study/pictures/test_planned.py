@@ -60,6 +60,17 @@ def test_a_fleets_animation_follows_its_paths(tmp_path):
     assert (tmp_path / "run.gif").read_bytes() == (tmp_path / "result.gif").read_bytes()
 
 
+def test_a_planned_fleets_legend_gives_each_length():
+    result = simulate(APART, algorithm=Given([(10, 0), (0, 10.5)]), mules=3)
+    labels = [text.get_text() for text in plot(APART, result).legends[0].get_texts()]
+    assert {"mule 0: 20", "mule 1: 21", "mule 2 (stayed home)"} < set(labels)
+    assert labels.count("stop at a point") == 1
+
+
+def test_a_tour_of_every_node_has_no_discs():
+    assert not plot(APART, simulate(APART, algorithm="tsp")).findobj(Circle)
+
+
 def test_points_across_the_date_line_lie_in_metres_from_the_base():
     network = Network.from_positions(
         [(179.999, 0), (-179.995, 0)], 200, geographic=True, allow_pieces=True
