@@ -22,10 +22,7 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Any, NoReturn, TypeVar
 
 from dmrp_mpi.errors import InputError, StrategyError
-from dmrp_mpi.plugins.state import (
-    OUR_PACKAGE,
-    package_of,
-)
+from dmrp_mpi.plugins.state import OUR_PACKAGE, package_of
 
 T = TypeVar("T")
 

@@ -15,13 +15,7 @@ from dmrp_mpi.plugins.forking import flush, in_own_process
 from dmrp_mpi.plugins.importing import find, importer
 from dmrp_mpi.plugins.scope import warn_once
 from dmrp_mpi.plugins.sending import Plugin
-from dmrp_mpi.plugins.state import (
-    Variable,
-    bits_of,
-    is_generator,
-    summary_of,
-    variables_of,
-)
+from dmrp_mpi.plugins.state import Variable, bits_of, is_generator, summary_of, variables_of
 
 T = TypeVar("T")
 

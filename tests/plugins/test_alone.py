@@ -248,3 +248,35 @@ def test_spawned_workers_need_no_guard_and_see_what_the_script_set(lowest_and_hi
     Path("study.py").write_text(SCRIPT)
     done = launch(None, sys.executable, "study.py")
     assert done.stdout == f"{[lowest_and_highest[1]] * 4}\n", done.stderr
+
+
+EVERY_ROW = """
+import json, multiprocessing, dmrp_mpi
+multiprocessing.set_start_method("spawn")
+names = [f"{name}.py:Mine" for name in "a/mule b/mule seeded forgetful own_dice fragile".split()]
+options = {"param": {"fate": 1}, "ack": True, "runs": 3, "jobs": 2}
+study = dmrp_mpi.sweep("sparse", algorithm=names, **options)
+if dmrp_mpi.is_main_rank():
+    print(json.dumps([[run.route for run in study.runs], [each.error for each in study.failures]]))
+"""
+
+
+@pytest.mark.parametrize("ranks", [None, pytest.param(2, marks=needs_mpi)])
+def test_all_of_that_holds_on_spawned_workers_and_on_ranks(lowest_and_highest, ranks):
+    for folder, pick in (("a", "min"), ("b", "max")):
+        write(f"{folder}/mule.py", "helper.pick(useful)", "import helper")
+        Path(folder, "helper.py").write_text(f"pick = {pick}")
+    draw = "useful[int({}.random() * len(useful))]"
+    write("seeded.py", draw.format("random.choice([random, numpy.random])"), "import numpy, random")
+    write("own_dice.py", draw.format("dice"), "import numpy; dice = numpy.random.default_rng()")
+    write("forgetful.py", **FORGETFUL)
+    write("fragile.py", **FRAGILE)
+    Path("study.py").write_text(EVERY_ROW)
+    done = launch(ranks, sys.executable, "study.py")
+    assert done.returncode == 0, done.stderr
+    found, errors = json.loads(done.stdout)
+    alone = [each for each in lowest_and_highest for _ in range(3)]
+    alone += [route("seeded.py:Mine", seed) for seed in range(3)] + [route("forgetful.py:Mine")] * 3
+    assert [*map(tuple, found[:12])] == alone
+    assert len({*map(tuple, found[12:])}) == 3
+    assert ["Segmentation fault" in error for error in errors] == [True] * 3

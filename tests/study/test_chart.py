@@ -51,6 +51,40 @@ def test_panels_of_settings_share_a_scale_and_a_share_ends_at_one():
     assert 1 < share.get_ylim()[1] < 1.01
 
 
+def legend_of(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_a_mule_keeps_its_colour_in_each_way_that_it_is_run():
+    lists = {"algorithm": ["num", "scout"], "ack": [False, True], "speed": [1, 2], "loss": [0, 0.1]}
+    study = sweep("tiny", runs=1, jobs=1, **lists)
+    figure = study.plot(x="loss", y="moves")
+    assert legend_of(figure) == ["num, no ACKs", "num, ACKs", "scout, no ACKs", "scout, ACKs"]
+    lines = [bars[0] for bars in figure.axes[0].containers]
+    colours = [line.get_color() for line in lines]
+    assert colours[0] == colours[1] != colours[2] == colours[3]
+    assert [line.get_linestyle() for line in lines] == ["-", "--", "-", "--"]
+    figure = study.plot(x="loss", y="moves", lines="speed")
+    assert (len(figure.axes), legend_of(figure)[0]) == (1, "num, no ACKs, speed = 1")
+
+
+def test_a_point_whose_runs_missed_sensors_is_hollow():
+    study = sweep(nodes=20, side=60, range=[12, 60], fields=2, runs=1, ack=True, jobs=1)
+    figure = study.plot(y="distance")
+    [hollow] = [line for line in figure.axes[0].lines if line.get_markerfacecolor() == "white"]
+    assert hollow.get_xydata().tolist() == [[12, study.summary[0]["distance_mean"]]]
+    assert "Hollow: some runs left sensors unserved" in figure.get_supxlabel()
+
+
+def test_a_parameter_that_is_named_like_a_setting_does_not_get_its_unit():
+    class Named(Nth):
+        def __init__(self, interval):
+            super().__init__(interval)
+
+    figure = sweep("tiny", algorithm=Named, param={"interval": [1, 2]}, runs=1, jobs=1).plot()
+    assert figure.axes[0].get_xlabel() == "interval"
+
+
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89P"), ("svg", b"<?"), ("pdf", b"%P")])
 def test_names_stay_text_and_a_figure_replaces_its_own_kind(tmp_path, suffix, start):
     graphs = [nx.Graph(nx.path_graph(4), name=name) for name in (r"$\oops$", "<a>\x01")]

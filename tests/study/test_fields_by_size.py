@@ -125,6 +125,11 @@ def test_a_limit_on_length_goes_only_to_planners():
         assert row["distance_diff_mean"] == alone.distance - walker["distance_mean"]
 
 
+def test_a_planners_warning_is_given_once_for_a_network(caplog):
+    sweep("sparse", algorithm="optimum", param={"effort": 1e-9}, runs=3)
+    assert caplog.text.count("not proved") == caplog.text.count("on sparse, optimum:") == 1
+
+
 def test_a_users_planner_has_parameters_and_a_hash_and_flights_have_no_ratio():
     class First(dmrp_mpi.Planner):
         def __init__(self, count):

@@ -3,7 +3,7 @@
 `plan` crosses the `networks` with the `cases`, and `completed` knows which of those runs the
 `runs_file` already holds. The rest become `tasks`, which `runners` hand to workers in `batches`.
 `summary` then averages each of the `measures`, for a `table` or a `chart`. `execution` takes these
-steps in turn.
+steps in turn, and `notices` words its progress and its warnings.
 """
 
 # The defaults: seeds for each case, fields of each kind, and seconds for each solve.

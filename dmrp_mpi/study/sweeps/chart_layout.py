@@ -7,16 +7,26 @@ from typing import Any, NamedTuple
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.settings import OPTIONS
 from dmrp_mpi.study.sweeps.cases import FOR_PLANNERS, listed
+from dmrp_mpi.study.sweeps.chart_words import Words
 from dmrp_mpi.study.sweeps.columns import (
     KIND,
+    Rows,
     flattened,
     network_columns,
     option_columns,
-    shown,
     varied,
 )
 
 Row = Mapping[str, Any]
+DASHES = ("-", "--", ":", "-.")
+
+
+class Line(NamedTuple):
+    """Its place in the legend, and the numbers of its colour and of its dashes."""
+
+    number: int
+    colour: int
+    dashes: int
 
 
 class Layout(NamedTuple):
@@ -28,17 +38,21 @@ class Layout(NamedTuple):
     is_numeric: bool
     # The rows of each line of each panel, by their labels.
     panels: dict[str, dict[str, list[Row]]]
-    lines: list[str]
-    # Panels of one network are there to be compared. Those of different sizes get their own scales.
+    lines: dict[str, Line]
+    # Panels of one area are there to be compared. Those of different sizes get their own scales.
     shares_scales: bool
+    words: Words
 
 
-def lay_out(rows: Sequence[Row], x: str | None, as_lines: Any) -> Layout:
+def lay_out(rows: Rows, x: str | None, as_lines: Any, is_in_metres: bool = True) -> Layout:
     """`x` and `as_lines` are the user's choices, if any."""
     named, settings = option_columns(rows)
     flat, networks = flattened(rows), network_columns(rows)
+    words = Words(rows, is_in_metres)
     # A planner's setting is like a parameter, in that some mules do not take it.
     parameters = [*named.values(), *(name for name in settings if name in FOR_PLANNERS)]
+    # A setting comes after those that it needs, as `jitter` after `channel`.
+    settings.sort(key=lambda name: name in OPTIONS and bool(OPTIONS[name].needs))
     places = [*(name for name in settings if name not in ("sensor", *FOR_PLANNERS)), *networks]
     of_the_mule = ["algorithm", *(["sensor"] if "sensor" in settings else []), *parameters, "ack"]
     choices = [*dict.fromkeys([*places, *of_the_mule, *(n for n in KIND if n in rows[0])])]
@@ -58,57 +72,55 @@ def lay_out(rows: Sequence[Row], x: str | None, as_lines: Any) -> Layout:
         x = max(fitting, key=sizes.__getitem__, default=None)
     else:
         x = column(x)
-    for_panels = [name for name in varied(flat, places) if name != x and name not in chosen]
     for_lines = ["algorithm", *varied(flat, [*dict.fromkeys(of_the_mule[1:] + chosen)])]
     for_lines = [name for name in for_lines if name != x]
-    names = _short_names({row[n] for row in flat for n in ("algorithm", "sensor") if row.get(n)})
+    for_panels = _still_needed(flat, places, [*for_lines, *filter(None, [x])])
     panels: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    # For each line, the words that name its code, and those that say how the code was run.
+    parts: dict[str, tuple[str, str]] = {}
+    ways = [name for name in for_lines if name in ("ack", *FOR_PLANNERS, *places)]
     for row in flat:
-        line = _label(row, for_lines, names)
-        line += f" (outdated, {row['source_hash']})" if row.get("outdated") else ""
-        panels[_label(row, for_panels, names)][line].append(row)
-    lines = [*dict.fromkeys(line for panel in panels.values() for line in panel)]
-    shares_scales = not {*for_panels} & {*networks} - {"range", "base_at"}
-    if x is None:
-        return Layout(None, lines, False, panels, lines, shares_scales)
-    numbers = _numbers(flat, x, optional)
-    ticks: list[Any] = [*numbers] or [*dict.fromkeys(tick_of(row[x]) for row in flat)]
-    return Layout(x, ticks, bool(numbers), panels, lines, shares_scales)
+        outdated = f" (outdated, {row['source_hash']})" if row.get("outdated") else ""
+        code = words.label(row, [name for name in for_lines if name not in ways]) + outdated
+        label = words.label(row, for_lines) + outdated
+        parts[label] = code, words.label(row, ways)
+        panels[words.label(row, for_panels)][label].append(row)
+    in_one_area = {"range", "base_at", *(["nodes"] if "side" in networks else [])}
+    shares_scales = not {*for_panels} & {*networks} - in_one_area
+    lines = _lines(parts)
+    numbers = [] if x is None else _numbers(flat, x, optional)
+    labels = lines if x is None else dict.fromkeys(words.tick(x, row[x]) for row in flat)
+    ticks: list[Any] = [*numbers] or [*labels]
+    return Layout(x, ticks, bool(numbers), panels, lines, shares_scales, words)
 
 
-def _numbers(rows: Sequence[Row], column: str, optional: Sequence[str]) -> list[float]:
+def _still_needed(rows: Rows, columns: Sequence[str], shown: Sequence[str]) -> list[str]:
+    """The columns that tell rows apart which `shown` and the earlier columns do not."""
+
+    def kinds(names: Sequence[str]) -> int:
+        return len({repr([row[name] for name in names]) for row in rows})
+
+    needed: list[str] = []
+    for name in columns:
+        if kinds([*shown, *needed, name]) > kinds([*shown, *needed]):
+            needed.append(name)
+    return needed
+
+
+def _lines(parts: Mapping[str, tuple[str, str]]) -> dict[str, Line]:
+    """Where several mules are each run in a few ways, the colour tells the mule."""
+    codes, ways = ([*dict.fromkeys(each)] for each in zip(*parts.values(), strict=True))
+    if len(codes) == 1 or len(ways) > len(DASHES):
+        return {label: Line(number, number, 0) for number, label in enumerate(parts)}
+    ordered = sorted(parts.items(), key=lambda each: codes.index(each[1][0]))
+    return {
+        label: Line(number, codes.index(code), ways.index(way))
+        for number, (label, (code, way)) in enumerate(ordered)
+    }
+
+
+def _numbers(rows: Rows, column: str, optional: Sequence[str]) -> list[float]:
     """The column's values, if they are several numbers. Rows may lack an optional column."""
     found = [row[column] for row in rows if row[column] is not None or column not in optional]
     are_numbers = all(type(value) in (int, float) and abs(value) < 1e300 for value in found)
     return sorted(set(found)) if are_numbers and len(set(found)) > 1 else []
-
-
-def tick_of(value: object) -> str:
-    return "none" if value is None else shown(value)
-
-
-def short_name(name: str) -> str:
-    """A class's name without its module or the function that it was defined in."""
-    return name.rpartition(":")[2].rpartition(">.")[2]
-
-
-def _short_names(names: set[str]) -> dict[str, str]:
-    """Each is shortened only if it then still differs from the others."""
-    short = {name: short_name(name) for name in names}
-    return {name: s if [*short.values()].count(s) == 1 else name for name, s in short.items()}
-
-
-def _label(row: Row, columns: Sequence[str], names: Mapping[str, str]) -> str:
-    words = []
-    for name in columns:
-        value = row[name]
-        if name == "ack":
-            words.append("ACKs" if value else "no ACKs")
-        elif name in ("instance", "layout"):
-            words.append(value)
-        elif value is None and name in OPTIONS and name not in ("sensor", *FOR_PLANNERS):
-            words.append(f"no {name}")
-        elif value is not None:
-            is_code = name in ("algorithm", "sensor")
-            words.append(names[value] if is_code else f"{name} = {shown(value)}")
-    return ", ".join(words)

@@ -23,7 +23,7 @@ from dmrp_mpi.study.sweeps.plan import Plan
 from dmrp_mpi.study.sweeps.result import SweepResult
 from dmrp_mpi.study.sweeps.runners import Runner
 from dmrp_mpi.study.sweeps.runs_file import RunsFile, open_runs_file, optima_beside
-from dmrp_mpi.study.sweeps.summary import row_labels, summarise
+from dmrp_mpi.study.sweeps.summary import Row, row_labels, summarise
 from dmrp_mpi.study.sweeps.tasks import Failure, Run, Solve, Task
 
 _log = logging.getLogger(__name__)
@@ -73,19 +73,17 @@ def run_sweep(
         warn_of_fields(completed)
         warn_of_caveats(completed)
     rows = [] if dry else summarise(completed)
-    # Every run has a delivery, but it gets columns only where an option bears on it.
-    asked = [] if outputs.plot_y is None else listed("plot_y", outputs.plot_y)
-    shows_delivery = any(name in row for row in rows[:1] for name in ("lost_mean", "pieces_mean"))
-    shows_delivery |= any(name.startswith("delivery") for name in asked)
-    hidden = set() if shows_delivery or dry else {n for n in rows[0] if n.startswith("delivery_")}
+    heads = headline(plan.cases)
+    if not any("lost_mean" in row or row["runs_with_unserved"] for row in rows):
+        heads.pop("delivery", None)
     return SweepResult(
-        summary=[{name: v for name, v in row.items() if name not in hidden} for row in rows],
+        summary=[_without_idle_delivery(row, outputs.plot_y) for row in rows],
         failures=failures,
         planned=plan.total,
         stored=stored,
         _full_summary=rows,
         _lines=[*completed.lines()],
-        _headline=headline(plan.cases),
+        _headline=heads,
         _is_in_metres=all(network.geographic for network in plan.networks.values()),
     )
 
@@ -146,6 +144,14 @@ def _carry_out(
                 if text not in warned and len(warned) < _WARNINGS_SHOWN:
                     warned.add(text)
                     _log.warning("%s", text)
+
+
+def _without_idle_delivery(row: Row, drawn: Any) -> Row:
+    """Every run has a delivery, but it gets columns only where an option bears on it."""
+    asked = [] if drawn is None else listed("plot_y", drawn)
+    if {"lost_mean", "pieces_mean"} & row.keys() or {"delivery", "delivery_diff"} & {*asked}:
+        return row
+    return {name: value for name, value in row.items() if not name.startswith("delivery_")}
 
 
 def _check_timeout(plan: Plan, runner: Runner) -> None:

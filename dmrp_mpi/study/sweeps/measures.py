@@ -56,7 +56,7 @@ MEASURES = {
     "airtime": Measure("airtime", "s", "tour.airtime"),
     "mules_used": Measure("mules used", None, "mules", head="mules used"),
     "pieces": Measure("pieces of the network"),
-    "channel_seconds": Measure("time until the last frame", "s", "channel.seconds"),
+    "channel_seconds": Measure("time until the last frame", "s", "channel.seconds", "last frame"),
     "frames": Measure("frames sent", None, "channel.frames"),
     "collided": Measure("frames collided", None, "channel.collided", head="collided"),
     "dropped": Measure("frames dropped", None, "channel.dropped"),
@@ -122,8 +122,10 @@ def headline(cases: Sequence[Case]) -> dict[str, str]:
     if all(case.settings.is_campaign for case in cases):
         endings = dict.fromkeys(case.settings.until for case in cases if case.settings.until)
         heads = {name.replace("-", "_"): name.replace("-", " ") for name in endings}
-        heads["delivered_share"] = "delivered"
+        heads["delivered_share"] = "share delivered"
         if any(case.settings.speed or case.settings.period for case in cases):
             heads |= {"latency_mean": "mean latency", "age_mean": "mean age"}
+        if not endings and any(case.settings.energy for case in cases):
+            heads["alive"] = "alive"
     first = next(iter(heads))
     return {first: heads[first], f"{first}_diff": "difference"} | heads

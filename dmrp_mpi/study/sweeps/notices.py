@@ -89,5 +89,5 @@ def warn_of_caveats(completed: Completed) -> None:
                     found[key].append((case.mule.name, ref.name, text))
     for runs in found.values():
         mules = ", ".join(dict.fromkeys(mule for mule, _, _ in runs))
-        message = "warning: this holds for %d of %d runs (of %s). For %s on %s, %s"
+        message = "warning: in %d of %d runs (of %s), as with %s on %s: %s"
         _log.warning(message, len(runs), completed.plan.total, mules, *runs[0])

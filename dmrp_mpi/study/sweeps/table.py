@@ -67,8 +67,8 @@ def as_cells(rows: Rows, headline: Mapping[str, str]) -> tuple[str, list[list[st
     options = [*networks, *settings, "algorithm", *parameters.values(), "ack"]
     labels = [name for name in options if name in varied(flat, options) or name == "algorithm"]
     columns = {name: [shown(row[name]) for row in flat] for name in labels}
-    if "sensor" in columns:  # The built-in one is shown as it is typed.
-        columns["sensor"] = [row["sensor"] or "none" for row in flat]
+    for name in columns.keys() & {"sensor", "channel"}:  # Their defaults are typed as `none`.
+        columns[name] = [row[name] or "none" for row in flat]
     if "outdated" in rows[0]:
         labels.append("code")
         columns["code"] = [shown(r["source_hash"]) + " (outdated)" * r["outdated"] for r in rows]

@@ -76,9 +76,13 @@ class Run(NamedTuple):
     def perform(self, network: Network, engine: "Engine | None" = None) -> Finished | Failure:
         with redirect_stdout(sys.stderr):  # A user's code may print.
             codes = [plugin.for_a_run() for plugin in self.case.plugins]
-            if self.timeout is None and not any(plugin.hash for plugin in self.case.plugins):
+            if self.timeout is not None or any(plugin.hash for plugin in self.case.plugins):
+                return self._simulate_afresh(network, engine, codes)
+            if not self.case.mule.is_planner:  # Of our own code, only planners give warnings.
                 return self._simulate(network, engine, codes)
-            return self._simulate_afresh(network, engine, codes)
+            with captured_warnings() as said:
+                outcome = self._simulate(network, engine, codes)
+            return _with_warnings(outcome, [f"on {self.ref.name}, {text}" for text in said])
 
     def _simulate_afresh(
         self, network: Network, engine: "Engine | None", codes: Sequence[Any]
@@ -93,7 +97,7 @@ class Run(NamedTuple):
             )
         except StrategyError as error:
             return self._failure(str(error))
-        return outcome if isinstance(outcome, Failure) else outcome._replace(warnings=(*said,))
+        return _with_warnings(outcome, said)
 
     def _simulate(
         self, network: Network, engine: "Engine | None", codes: Sequence[Any]
@@ -160,6 +164,10 @@ def version_of(ref: NetworkRef, case: Case) -> str | None:
         return None
     extra = [each and each.extra for each in hashes]
     return _short_hash(*basic) + (_short_hash(*extra)[:_EXTRA_DIGITS] if any(extra) else "")
+
+
+def _with_warnings(outcome: Finished | Failure, said: Sequence[str]) -> Finished | Failure:
+    return outcome if isinstance(outcome, Failure) else outcome._replace(warnings=(*said,))
 
 
 def _short_hash(*parts: object) -> str:

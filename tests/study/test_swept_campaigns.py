@@ -1,0 +1,90 @@
+"""Sweeps of campaigns: each figure is that of the single runs, and none is averaged in silence."""
+
+import csv
+import json
+from statistics import mean
+
+import pytest
+
+import dmrp_mpi
+from dmrp_mpi import InputError, generate, simulate
+
+SQUARE = {"nodes": 15, "side": 60, "range": 30, "base_at": "centre"}
+MORTAL = {"energy": "first-order", "battery": 0.01, "until": "first-death", "ack": True}
+# A field's column has its own name, unless a single tour has a measure of that name.
+RENAMED = {name: f"campaign_{name}" for name in ("lost", "distance", "messages", "energy")}
+
+
+def sweep(**options):
+    return dmrp_mpi.sweep(**{**SQUARE, "fields": 4, "runs": 1, "jobs": 1} | options)
+
+
+def campaigns(**options):
+    return [simulate(generate(**SQUARE, seed=s), seed=0, **options).campaign for s in range(4)]
+
+
+def test_every_figure_of_a_campaign_is_summarised_stored_and_drawn(tmp_path):
+    options = MORTAL | {"until": "half-dead", "speed": 1, "interval": 40, "idle": 1e-6}
+    study = sweep(buffer=[1, None], out=tmp_path / "r.jsonl", **options)
+    for row, buffer in zip(study.summary, (1, None), strict=True):
+        alone = campaigns(buffer=buffer, **options)
+        for name in alone[0].keys() - {"ended", "deaths", "progress", "airtime_share", "all_dead"}:
+            expected = mean(each[name] for each in alone)
+            assert row[f"{RENAMED.get(name, name)}_mean"] == pytest.approx(expected), name
+        shares = [each["delivered"] / each["made"] for each in alone]
+        assert row["delivered_share_mean"] == pytest.approx(mean(shares))
+    again = sweep(buffer=[1, None], out=tmp_path / "r.jsonl", **options)
+    assert (again.stored, again.summary) == (8, study.summary)
+    assert json.loads(study.to_json())["format"] == 3
+    panels = study.plot(y=["half_dead", "age_max", "campaign_energy"]).axes
+    assert [axes.get_ylabel()[-4:] for axes in panels] == ["urs)", " (s)", " (J)"]
+    assert [tick.get_text() for tick in panels[0].get_xticklabels()] == ["1", "unlimited buffer"]
+
+
+def test_a_run_that_ends_before_the_death_is_counted_and_not_averaged(tmp_path, caplog):
+    lives = sorted(each["first_death"] for each in campaigns(algorithm="scout", **MORTAL))
+    limit = lives[1]
+    assert limit < lives[2]
+    options = {"algorithm": ["relay", "scout"], "versus": "relay", "csv": tmp_path / "t.csv"}
+    caplog.clear()
+    study = sweep(tours=limit, **options, **MORTAL)
+    relay, scout = study.summary
+    assert (scout["first_death_mean"], scout["first_death_censored"]) == (mean(lives[:2]), 2)
+    assert (relay["first_death_censored"], scout["first_death_diff_censored"]) == (0, 2)
+    assert (scout["all_dead_mean"], scout["all_dead_censored"]) == (None, 4)
+    assert caplog.text.count("before first-death") == caplog.text.count("2 of 8 runs") == 1
+    assert "ended before first death" in str(study).splitlines()[0]
+    assert "left out of its mean" in str(study)
+    _, written = csv.DictReader((tmp_path / "t.csv").read_text().splitlines())
+    assert written["first_death_censored"] == "2"
+    assert study.to_pandas()["first_death"].isna().sum() == 2
+    for measure, mark in (("first_death", "↑2/4"), ("all_dead", "↑4/4")):
+        figure = study.plot(y=measure)
+        assert figure.axes[0].texts[-1].get_text() == mark
+        assert "left out of the mean" in figure.get_supxlabel()
+
+
+def test_each_caveat_is_given_once_even_for_stored_runs(tmp_path, caplog):
+    options = {"energy": "cc2420", "battery": 1e-9, "speed": 1e6, "out": tmp_path / "r.jsonl"}
+    for _ in range(2):
+        caplog.clear()
+        sweep(**options)
+        assert caplog.text.count("on the air") == caplog.text.count("not last one tour") == 1
+        assert caplog.text.count("in 4 of 4 runs") == 2
+
+
+def test_a_setting_is_left_off_where_it_can_have_no_effect_and_refused_if_that_is_everywhere():
+    study = sweep(tours=[None, 2], buffer=[1, 2], fields=1)
+    assert [row["settings"] for row in study.summary] == [
+        {},
+        {"tours": 2, "buffer": 1},
+        {"tours": 2, "buffer": 2},
+    ]
+    with pytest.raises(InputError, match="--buffer has no effect without --tours"):
+        sweep(buffer=[1, 2])
+
+
+def test_a_campaign_that_cannot_be_run_is_refused_before_any_is(tmp_path):
+    with pytest.raises(InputError, match="the limit is"):
+        sweep(tours=2, period=100, interval=[10, 1e-9], out=tmp_path / "r.jsonl")
+    assert not [*tmp_path.iterdir()]
