@@ -15,7 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--only", nargs="+", metavar="NAME", help="some of the paper's networks (default: all ten)"
     )
-    run_options.add_repeats(parser)
+    run_options.add_seeds(parser)
+    run_options.add_jobs(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:

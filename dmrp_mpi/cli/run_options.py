@@ -12,9 +12,12 @@ from dmrp_mpi.study.one_run import Picture
 
 _TEXT = ("NAME", "ID,ID")
 PAPER, OUTPUT, _OTHER = "the paper's run", "what should be kept, or drawn?", "what else?"
+# Only a sweep has options under these.
+GENERATED, COMPARED, WORKERS = "on which fields?", "compared with what?", "where do the runs go?"
 # The headings of --help. A setting that is not named here goes under the last.
 _QUESTIONS = {
     PAPER: "algorithm ack seed",
+    GENERATED: "",
     "how many mules, and how fast?": "mules max_length speed",
     "what does the radio lose?": "loss edge_loss retries dead dead_share",
     "what if the radios share the air?": "channel jitter broadcast",
@@ -23,7 +26,9 @@ _QUESTIONS = {
         "tours until period interval reading_bytes buffer"
     ),
     "with code of your own?": "parameters sensor max_moves max_sends",
+    COMPARED: "",
     OUTPUT: "per_sensor",
+    WORKERS: "",
 }
 _QUESTION_OF = {name: title for title, names in _QUESTIONS.items() for name in names.split()}
 
@@ -60,13 +65,16 @@ def picture_of(arguments: argparse.Namespace) -> Picture:
     return Picture(arguments.plot, arguments.colour, arguments.plot_tour)
 
 
-def add_repeats(parser: argparse.ArgumentParser) -> None:
+def add_seeds(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--runs", type=whole_number(1), default=10, metavar="N", help="seeds for each case (10)"
     )
     parser.add_argument(
         "--seed", type=whole_number(0), default=0, metavar="N", help="the first seed (0)"
     )
+
+
+def add_jobs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--jobs",
         type=whole_number(1),
@@ -90,6 +98,8 @@ def add_settings(
             shape |= {"action": "append", "type": _parameter}
         elif name in lists:
             shape |= {"action": "extend", "nargs": "+"}
+            if option.metavar not in _TEXT:
+                shape["type"] = partial(_checked_or_off, name)
         group.add_argument(flag_of(name), dest=name, default=None, help=option.help, **shape)
 
 
@@ -105,6 +115,11 @@ def _checked(name: str, text: str) -> Any:
         return option.check("it", text if option.metavar in _TEXT else value_of(text))
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _checked_or_off(name: str, text: str) -> Any:
+    """In a list, `none` leaves the setting off."""
+    return None if text == "none" else _checked(name, text)
 
 
 def _parameter(text: str) -> tuple[str, Value]:

@@ -26,35 +26,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.usage += " [options]"
     parser.epilog = (
-        "Every list is crossed with the others. A parameter's values go with commas, as in "
-        "--param depth=1,2,3; `--sensor none` is the built-in sensor."
+        "Every list is crossed with the others, and `none` in one leaves its setting off, as in "
+        "--buffer 5 none. A parameter's values go with commas, as in --param depth=1,2,3."
     )
+    paper = run_options.group_for(parser, run_options.PAPER)
     options.add_instance(parser, many=True)
-    _add_fields(parser)
-    parser.add_argument("--ack", action="store_true", help="run with ACKs")
-    parser.add_argument(
+    run_options.add_settings(parser, skip=["ack", "seed"], lists=OPTIONS.keys() - SINGLE)
+    paper.add_argument("--ack", action="store_true", help="run with ACKs")
+    paper.add_argument(
         "--no-ack", action="store_true", help="run without ACKs (the default); give both for both"
     )
-    run_options.add_settings(parser, skip=["ack", "seed"], lists=OPTIONS.keys() - SINGLE)
-    run_options.add_repeats(parser)
-    parser.add_argument(
-        "--distributed",
-        action="store_true",
-        help="under mpiexec, spread each run over all the ranks, for real races",
-    )
-    parser.add_argument(
-        "--run-timeout",
-        type=options.positive_number,
-        metavar="S",
-        help="end a run after S seconds, report it as failed, and go on",
-    )
-    parser.add_argument("--dry-run", action="store_true", help="only say how many runs there are")
-    _add_outputs(parser)
-    options.add_json(parser)
+    run_options.add_seeds(paper)
+    _add_fields(parser)
+    _add_comparisons(run_options.group_for(parser, run_options.COMPARED))
+    _add_outputs(run_options.group_for(parser, run_options.OUTPUT))
+    _add_workers(run_options.group_for(parser, run_options.WORKERS))
 
 
 def _add_fields(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("generated fields")
+    group = run_options.group_for(parser, run_options.GENERATED)
     several = partial(group.add_argument, nargs="+", action="extend")
     several("--nodes", type=options.whole_number(1), metavar="N", help="nodes, with the base")
     several("--degree", type=options.positive_number, metavar="D", help="mean number of neighbours")
@@ -71,18 +61,11 @@ def _add_fields(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_outputs(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the results").add_argument
-    add(
-        "--out",
-        metavar="FILE.jsonl",
-        help="runs are appended here, and those already in it are not repeated",
-    )
-    add("--redo-outdated", action="store_true", help="repeat the runs of code that has changed")
+def _add_comparisons(group: argparse.ArgumentParser) -> None:
+    add = group.add_argument
     add(
         "--versus", metavar="NAME", help="add each row's paired difference from this mule or sensor"
     )
-    add("--pool", action="store_true", help="make one row of all the named networks")
     add("--optimum", action="store_true", help="add the ratios to the solver's route and bound")
     add(
         "--time-limit",
@@ -90,12 +73,45 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=f"for each network's solve ({TIME_LIMIT:g})",
     )
+
+
+def _add_outputs(group: argparse.ArgumentParser) -> None:
+    add = group.add_argument
+    add(
+        "--out",
+        metavar="FILE.jsonl",
+        help="runs are appended here, and those already in it are not repeated",
+    )
+    add("--redo-outdated", action="store_true", help="repeat the runs of code that has changed")
+    add("--pool", action="store_true", help="make one row of all the named networks")
     add("--csv", metavar="FILE", help="also write the closing table, in full")
     add("--plot", metavar="FILE", help="draw means with intervals: .png, .svg or .pdf")
     add("--plot-x", metavar="NAME", help="the option or parameter on the horizontal axis")
-    add("--plot-y", nargs="+", metavar="MEASURE", help="such as moves, moves_diff or delivery")
+    add(
+        "--plot-y",
+        nargs="+",
+        metavar="MEASURE",
+        help="such as moves, distance_diff, delivered_share, first_death or collided",
+    )
     add("--plot-lines", nargs="+", metavar="NAME", help="options to draw as lines, not as panels")
     add("--trace", metavar="FOLDER", help="record each new run's messages here, for `replay`")
+    options.add_json(group)
+
+
+def _add_workers(group: argparse.ArgumentParser) -> None:
+    run_options.add_jobs(group)
+    group.add_argument(
+        "--distributed",
+        action="store_true",
+        help="under mpiexec, spread each run over all the ranks, for real races",
+    )
+    group.add_argument(
+        "--run-timeout",
+        type=options.positive_number,
+        metavar="S",
+        help="end a run after S seconds, report it as failed, and go on",
+    )
+    group.add_argument("--dry-run", action="store_true", help="only say how many runs there are")
 
 
 def execute(arguments: argparse.Namespace) -> int:

@@ -42,23 +42,26 @@ def test_every_figure_of_a_campaign_is_summarised_stored_and_drawn(tmp_path):
 
 
 def test_a_run_that_ends_before_the_death_is_counted_and_not_averaged(tmp_path, caplog):
-    lives = sorted(each["first_death"] for each in campaigns(algorithm="scout", **MORTAL))
-    limit = lives[1]
-    assert limit < lives[2]
-    options = {"algorithm": ["relay", "scout"], "versus": "relay", "csv": tmp_path / "t.csv"}
+    lives = sorted(each["first_death"] for each in campaigns(algorithm="num", **MORTAL))
+    limit = lives[2]
+    assert lives[0] < limit < lives[3]
+    options = {"algorithm": ["relay", "num"], "versus": "relay", "csv": tmp_path / "t.csv"}
     caplog.clear()
     study = sweep(tours=limit, **options, **MORTAL)
-    relay, scout = study.summary
-    assert (scout["first_death_mean"], scout["first_death_censored"]) == (mean(lives[:2]), 2)
-    assert (relay["first_death_censored"], scout["first_death_diff_censored"]) == (0, 2)
-    assert (scout["all_dead_mean"], scout["all_dead_censored"]) == (None, 4)
-    assert caplog.text.count("before first-death") == caplog.text.count("2 of 8 runs") == 1
+    relay, mule = study.summary
+    assert (mule["first_death_mean"], mule["first_death_censored"]) == (
+        pytest.approx(mean(lives[:3])),
+        1,
+    )
+    assert (relay["first_death_censored"], mule["first_death_diff_censored"]) == (0, 1)
+    assert (mule["all_dead_mean"], mule["all_dead_censored"]) == (None, 4)
+    assert caplog.text.count("before first-death") == caplog.text.count("1 of 8 runs") == 1
     assert "ended before first death" in str(study).splitlines()[0]
     assert "left out of its mean" in str(study)
     _, written = csv.DictReader((tmp_path / "t.csv").read_text().splitlines())
-    assert written["first_death_censored"] == "2"
-    assert study.to_pandas()["first_death"].isna().sum() == 2
-    for measure, mark in (("first_death", "↑2/4"), ("all_dead", "↑4/4")):
+    assert written["first_death_censored"] == "1"
+    assert study.to_pandas()["first_death"].isna().sum() == 1
+    for measure, mark in (("first_death", "↑1/4"), ("all_dead", "↑4/4")):
         figure = study.plot(y=measure)
         assert figure.axes[0].texts[-1].get_text() == mark
         assert "left out of the mean" in figure.get_supxlabel()

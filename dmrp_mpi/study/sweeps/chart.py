@@ -134,8 +134,11 @@ def _add_note(figure: Picture, layout: Layout, rows: Rows, measures: Sequence[st
         notes.append("Hollow: some runs left sensors unserved")
     if any(row.get(f"{measure}_censored") for row in rows for measure in measures):
         notes.append("↑ runs that ended before this death, and are left out of the mean")
-    if layout.x and any(len(_kinds_of_place(layout, label)) > 1 for label in layout.lines):
-        notes.append(f"Level lines: {layout.words.tick(layout.x, None)}")
+    # The legend explains a line that is only level, but not one that has points too.
+    split = (_level_and_placed(layout, label) for label in layout.lines)
+    levels = [row for level, placed in split if placed for row in level]
+    if lacks := {layout.words.lack(row, layout.x) for row in levels if layout.x}:
+        notes.append(f"Level lines: {' or '.join(sorted(lacks))}")
     figure.supxlabel("\n".join(notes), fontsize="small", color=GREY)
     figure.set_figheight(figure.get_figheight() + 0.13 * (len(notes) - 1))
 
@@ -145,7 +148,7 @@ def _add_legend(figure: Picture, layout: Layout) -> None:
         return
     handles = [Line2D([], [], **style_of(layout, line)) for line in layout.lines.values()]
     for handle, label in zip(handles, layout.lines, strict=True):
-        if _kinds_of_place(layout, label) == {"level"}:
+        if not _level_and_placed(layout, label)[1]:
             handle.set(marker="")
     labels = [printable(label, 70) for label in layout.lines]
     fitting = int(figure.get_figwidth() / (0.6 + 0.06 * max(map(len, labels))))
@@ -155,11 +158,11 @@ def _add_legend(figure: Picture, layout: Layout) -> None:
     figure.legend(handles, labels, loc="outside upper center", ncols=across, frameon=False)
 
 
-def _kinds_of_place(layout: Layout, label: str) -> set[str]:
-    """Whether a line's rows are points on the axis, or level lines across it, or some of each."""
+def _level_and_placed(layout: Layout, label: str) -> tuple[list[Row], list[Row]]:
+    """A line's rows that are drawn across the whole axis, and those that are points on it."""
     rows = [row for panel in layout.panels.values() for row in panel.get(label, ())]
-    line = layout.lines[label]
-    return {"level" if place_of(layout, row, line) is None else "point" for row in rows}
+    level = [row for row in rows if place_of(layout, row, layout.lines[label]) is None]
+    return level, [row for row in rows if row not in level]
 
 
 def _unit(row: Row) -> str:

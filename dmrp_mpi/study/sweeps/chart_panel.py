@@ -62,11 +62,11 @@ def _draw_means(axes: Axes, layout: Layout, rows: list[Row], measure: str, line:
         if row.get(f"{measure}_mean") is not None
     ]
     for _, mean, half in (point for point in found if point[0] is None):
-        axes.axhline(mean, **style | {"marker": "", "linewidth": 0.9})
+        axes.axhline(mean, color=style["color"], linestyle=style["linestyle"], linewidth=0.9)
         axes.axhspan(mean - half, mean + half, color=style["color"], alpha=0.15, linewidth=0)
     if placed := sorted(point for point in found if point[0] is not None):
         places, means, halves = zip(*placed, strict=True)
-        bars = axes.errorbar(places, means, halves, capsize=2, elinewidth=0.9, **style)
+        bars = axes.errorbar(places, means, halves, capsize=2.5, elinewidth=0.9, **style)
         for part in bars.get_children():
             part.set_transform(_shifted(axes, layout, line))
 
@@ -77,8 +77,8 @@ def _mark_doubts(axes: Axes, layout: Layout, row: Row, measure: str, line: Line)
     style = style_of(layout, line)
     if row["runs_with_unserved"] and mean is not None:
         where = axes.get_yaxis_transform() if place is None else _shifted(axes, layout, line)
-        hollow = style | {"markerfacecolor": "white", "zorder": 3, "transform": where}
-        axes.plot(_LEFT_EDGE if place is None else place, mean, scalex=False, **hollow)
+        point = _LEFT_EDGE if place is None else place, mean
+        axes.plot(*point, transform=where, markerfacecolor="white", zorder=3, **style)
     if censored := row.get(f"{measure}_censored"):
         across = ("axes fraction", _LEFT_EDGE) if place is None else ("data", place)
         # With no run left there is no mean, so the count stands at the top.

@@ -73,6 +73,11 @@ class Words:
             return "none"
         return self._names.get(value, value) if isinstance(value, str) else shown(value)
 
+    def lack(self, row: Mapping[str, Any], column: str) -> str:
+        """Why a row has no value in a column: with no channel, say, there is no jitter."""
+        needs = OPTIONS[column].needs.split() if column in self._settings else []
+        return self.tick(next((name for name in needs if row.get(name, 0) is None), column), None)
+
     def label(self, row: Mapping[str, Any], columns: Sequence[str]) -> str:
         """A line's or a panel's. It says nothing of what the row's mule does not take."""
         words = []

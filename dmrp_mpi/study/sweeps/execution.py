@@ -63,7 +63,7 @@ def run_sweep(
 ) -> SweepResult:
     """The caller saves the outputs, after it has printed. StrategyError if every run failed."""
     outputs.check(plan)
-    _check_timeout(plan, runner)
+    _check_runner(plan, runner)
     completed = Completed(plan, runner.ranks_per_run, keeps_lines=keeps_runs and not dry)
     stored = run_missing(completed, outputs, runner, redo=redo, dry=dry)
     failures = sorted(failure for _, failure in completed.failures)
@@ -154,7 +154,9 @@ def _without_idle_delivery(row: Row, drawn: Any) -> Row:
     return {name: value for name, value in row.items() if not name.startswith("delivery_")}
 
 
-def _check_timeout(plan: Plan, runner: Runner) -> None:
+def _check_runner(plan: Plan, runner: Runner) -> None:
+    if runner.ranks_per_run > 1 and any(case.settings.channel for case in plan.cases):
+        raise InputError("a run on --channel csma takes one process: leave out --distributed")
     if plan.run_timeout is not None and (runner.ranks_per_run > 1 or not can_fork()):
         cause = "--distributed spreads it over the ranks" if can_fork() else "none can be forked"
         raise InputError(f"--run-timeout needs a process for each run, and {cause}")
