@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from dmrp_mpi.study.result_rows import length
+
 if TYPE_CHECKING:
     from dmrp_mpi.network.network import Network
 
@@ -19,12 +21,6 @@ def id_list(ids: Sequence[str]) -> str:
         return " ".join(ids)
     half = _IDS_SHOWN // 2
     return f"{' '.join(ids[:half])} ... {' '.join(ids[-half:])} (--json lists all {len(ids)})"
-
-
-def length(network: "Network", value: float | None) -> str:
-    if value is None:
-        return "unknown"
-    return f"{value:.8g}{' m' if network.geographic else ''}"
 
 
 def network_row(network: "Network") -> tuple[str, str]:

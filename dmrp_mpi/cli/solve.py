@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from dmrp_mpi.cli import options, output
 from dmrp_mpi.optimum import DEFAULT_TIME_LIMIT, METHODS
+from dmrp_mpi.study.result_rows import length
 
 if TYPE_CHECKING:
     from dmrp_mpi.network.network import Network
@@ -66,7 +67,7 @@ def _summary(network: "Network", result: "SolveResult") -> str:
         ("method", result.method),
         ("route", output.id_list(result.route_ids)),
         ("moves", f"{result.moves} ({standing})"),
-        ("distance", output.length(network, result.distance)),
+        ("distance", length(network, result.distance)),
         ("lower bound", str(result.lower_bound)),
     ]
     if result.cuts:

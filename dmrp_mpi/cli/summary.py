@@ -2,10 +2,9 @@
 
 import logging
 import shlex
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from dmrp_mpi.cli.output import id_list, labelled, length, network_row
+from dmrp_mpi.cli.output import id_list, labelled, network_row
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.outcome import Outcome
 from dmrp_mpi.network.catalogue import published
@@ -13,13 +12,12 @@ from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult
 from dmrp_mpi.settings import Settings
 from dmrp_mpi.study.one_run import Picture, conclude
+from dmrp_mpi.study.result_rows import Rows, by_kind, campaign_rows, length, radio_rows
 
 _log = logging.getLogger(__name__)
 _ROUTES_SHOWN = 16
 # These only measure, so the paper's figures still compare.
 _MEASURES = {"energy", "battery", "broadcast", "speed"}
-
-Rows = list[tuple[str, str]]
 
 
 def report(job: Job, outcome: Outcome, result: RunResult, picture: Picture, as_json: bool) -> int:
@@ -79,8 +77,8 @@ def _summary(job: Job, result: RunResult) -> str:
         ("rounds", "" if result.rounds is None else str(result.rounds)),
         ("distance", length(network, result.distance) if result.distance is not None else ""),
         ("messages", messages),
-        ("by kind", _by_kind(result.messages)),
-        *_radio_rows(result),
+        ("by kind", by_kind(result.messages)),
+        *radio_rows(result),
         ("payload", f"{result.payload_bytes} bytes"),
         ("stale", stale),
         ("decision", decision),
@@ -90,7 +88,7 @@ def _summary(job: Job, result: RunResult) -> str:
         ("received", _load(network, result.received)),
         ("dead", id_list([network.ids[node] for node in result.dead or ()])),
         ("unserved", id_list([network.ids[node] for node in result.unserved])),
-        *(_campaign_rows(network, result.campaign) if result.campaign else ()),
+        *(campaign_rows(network, result.campaign) if result.campaign else ()),
     ]
     return labelled([row for row in rows if row[1]])
 
@@ -109,64 +107,6 @@ def _route_rows(network: Network, result: RunResult) -> Rows:
 def _stops(network: Network, route: Sequence[int | None]) -> str:
     names = id_list(["*" if node is None else network.ids[node] for node in route])
     return f"{names}  (* is a point: see `path` in --json)" if None in route else names
-
-
-def _campaign_rows(network: Network, campaign: Mapping[str, Any]) -> Rows:
-    def figures(*names: str) -> str:
-        return ", ".join(f"{campaign[name]} {name}" for name in names)
-
-    def spread(name: str) -> str:
-        if not campaign["seconds"] or campaign[f"{name}_max"] is None:
-            return ""
-        return f"mean {campaign[f'{name}_mean']:.6g} s, max {campaign[f'{name}_max']:.6g} s"
-
-    tours, seconds, joules = campaign["tours"], campaign["seconds"], campaign["energy"]
-    events = {"the first": "first_death", "half": "half_dead", "all": "all_dead"}
-    deaths = [
-        f"{who} after {campaign[name]} tours" for who, name in events.items() if campaign[name]
-    ]
-    totals = [f"{campaign['messages']} messages"]
-    totals += [f"distance {length(network, campaign['distance'])}"] if campaign["distance"] else []
-    totals += [] if joules is None else [f"{joules:.4g} J at the sensors"]
-    return [
-        ("campaign", f"{tours} tour{'s' * (tours > 1)}{f' in {seconds:.6g} s' if seconds else ''}"),
-        ("readings", figures("made", "delivered", "overflowed", "lost", "held")),
-        ("latency", spread("latency")),
-        ("age", spread("age")),
-        ("alive", f"{campaign['alive']} sensors"),
-        ("deaths", ", ".join(deaths)),
-        ("in all", ", ".join(totals)),
-    ]
-
-
-def _radio_rows(result: RunResult) -> Rows:
-    rows = []
-    if lost := result.lost:
-        share = lost["total"] / max(result.messages["total"], 1)
-        kinds = _by_kind(lost)
-        rows.append(("lost", f"{lost['total']} ({share:.1%}){': ' if kinds else ''}{kinds}"))
-    if channel := result.channel:
-        frames = ", ".join(f"{channel[name]} {name}" for name in ("frames", "collided", "dropped"))
-        rows.append(("channel", f"{frames}; the last ended at {channel['seconds']:.6g} s"))
-    if energy := result.energy:
-        spent = f"{energy['total']:.4g} J in all, {energy['max']:.4g} J at the worst sensor"
-        lasts = (
-            ""
-            if energy["tours"] is None or result.campaign
-            else f", whose battery lasts {energy['tours']} tours"
-        )
-        rows.append(("energy", spent + lasts))
-    if tour := result.tour:
-        times = f"{tour['seconds']:.6g} s, and {tour['airtime']:.4g} s on the air"
-        is_broadcast = (result.settings or {}).get("broadcast") and not result.channel
-        rows.append(("tour", times + ", which --broadcast does not lower" * bool(is_broadcast)))
-        if tour["wait_max"] is not None:
-            rows.append(("wait", f"mean {tour['wait_mean']:.6g} s, max {tour['wait_max']:.6g} s"))
-    return rows
-
-
-def _by_kind(counts: Mapping[str, int]) -> str:
-    return ", ".join(f"{kind} {n}" for kind, n in counts.items() if n and kind != "total")
 
 
 def _load(network: Network, counts: tuple[int, ...] | None) -> str:

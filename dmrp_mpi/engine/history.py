@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmrp_mpi.engine.audit import nodes_at_stops, serving_stops, true_counts
+from dmrp_mpi.engine.channel.timetable import A_SECOND, Timetable
 from dmrp_mpi.engine.costs import energy_fields, tour_fields
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.logbook import Logbook
@@ -16,6 +17,16 @@ from dmrp_mpi.engine.outcome import Outcome, ShownTour, result_of
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.protocol.messages import KINDS, REQUEST, SERVE, TABLE, question_of
 from dmrp_mpi.results import RunResult, SolveResult
+
+
+class ChannelRecord(NamedTuple):
+    """A stop on the shared channel, in seconds from the tour's start."""
+
+    arrived: float
+    stayed: float
+    # The frames that were lost anywhere in the network, from this arrival until the next.
+    collided: int
+    dropped: int
 
 
 class StopRecord(NamedTuple):
@@ -37,6 +48,7 @@ class StopRecord(NamedTuple):
     point: tuple[float, float] | None = None
     # In a campaign, how many readings each sensor gave here.
     collected: Mapping[int, int] = {}
+    channel: ChannelRecord | None = None
 
 
 class TourRecord(NamedTuple):
@@ -128,7 +140,13 @@ def _stops(job: Job, log: Logbook) -> Iterator[StopRecord]:
             lost=[(KINDS[kind].name, sensor) for kind, sensor in lost],
             point=None if points is None else tuple(points[log.places[stop]].tolist()),
             collected=collected[stop] if collected else {},
+            channel=None if log.timetable is None else _on_the_channel(log.timetable, stop),
         )
+
+
+def _on_the_channel(timetable: Timetable, stop: int) -> ChannelRecord:
+    arrived, stayed = timetable.arrived[stop] / A_SECOND, timetable.seconds_at(stop)
+    return ChannelRecord(arrived, stayed, timetable.collided[stop], timetable.dropped[stop])
 
 
 def _by_stop(stops: int, stop_of: NDArray[Any], *columns: NDArray[Any]) -> Iterator[list[Any]]:

@@ -67,7 +67,8 @@ def _panels(walk: Walk, campaign: Campaign) -> tuple[Axes, Axes]:
     upper, lower = figure.subplots(2, sharex=True)
     figure.suptitle(captions.heading(walk), fontsize=11, fontweight="bold")
     settings = [each for each in captions.settings(walk) if not each.startswith("tours ")]
-    facts = [*captions.network_facts(walk), *settings, captions.tours_made(campaign)]
+    end = f"ended after {counted(campaign['tours'], 'tour')}{captions.why_cut_short(campaign)}"
+    facts = [*captions.network_facts(walk), *settings, end]
     upper.set_title("\n".join(wrapped(facts, _LETTERS_A_LINE)), fontsize=8, **PLAIN)
     for panel in upper, lower:
         panel.spines[["top", "right"]].set_visible(False)

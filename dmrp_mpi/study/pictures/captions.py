@@ -92,9 +92,8 @@ def settings(walk: Walk) -> list[str]:
     return words
 
 
-def tours_made(campaign: Mapping[str, Any]) -> str:
-    early = ", as no more energy was being spent" * (campaign["ended"] == "nothing-spent")
-    return f"ended after {counted(campaign['tours'], 'tour')}{early}"
+def why_cut_short(campaign: Mapping[str, Any]) -> str:
+    return ", as no more energy was being spent" if campaign["ended"] == "nothing-spent" else ""
 
 
 def failure(walk: Walk) -> str | None:

@@ -26,6 +26,8 @@ pytestmark = [
     pytest.mark.xdist_group("page"),
 ]
 
+SHARED_ROWS = {"moves", "rounds", "distance", "messages", "by kind", "lost", "channel", "energy"}
+SHARED_ROWS |= {"tour", "wait"}
 LINE = Network.from_positions([(x, 0) for x in range(5)], 1, ids=list("abcde"))
 
 
@@ -68,6 +70,11 @@ def run(capsys, path, *arguments):
     return json.loads(capsys.readouterr().out)
 
 
+def rows_printed(capsys, command):
+    main(command.split())
+    return dict(re.findall(r"(?m)^(\S+(?: \S+)?)  +(.*)", capsys.readouterr().out))
+
+
 def step_of(page):
     return int(page.input_value("#slider"))
 
@@ -76,8 +83,8 @@ def answers(page):
     return [row.strip().split("\t") for row in page.locator("#answers tbody tr").all_inner_texts()]
 
 
-def totals_of(page):
-    names, texts = (page.locator(f"#totals {tag}").all_inner_texts() for tag in ("dt", "dd"))
+def totals_of(page, table="totals"):
+    names, texts = (page.locator(f"#{table} {tag}").all_inner_texts() for tag in ("dt", "dd"))
     return dict(zip(names, texts, strict=True))
 
 
@@ -304,19 +311,21 @@ def test_a_lone_base_has_a_page(path, show):
 
 @pytest.mark.parametrize(
     "options",
-    ["", "--mules 3", "--loss 0.3 --dead-share 0.1", "--algorithm scout --loss 0.3 --mules 2"],
+    [
+        "",
+        "--mules 3 --speed 2 --energy cc2420",
+        "--loss 0.3 --dead-share 0.1",
+        "--algorithm scout --loss 0.3 --mules 2",
+        "--channel csma --speed 1",
+    ],
 )
 def test_the_totals_and_the_stops_add_up_to_the_commands(path, show, capsys, options):
     result = run(capsys, path, "sparse", "--seed", 1, *options.split())
-    main(["sparse", "--seed", "1", *options.split()])
-    printed = dict(re.findall(r"(?m)^(\S+(?: \S+)?)  +(.*)", capsys.readouterr().out))
+    printed = rows_printed(capsys, f"sparse --seed 1 {options}")
     page = show()
     totals = totals_of(page)
-    for name in printed.keys() & {"moves", "rounds", "distance"}:
-        assert numbers_in(totals[name]) == numbers_in(printed[name])
-    assert re.sub(r"(?<=\d),(?=\d)", "", totals["messages"]) == (
-        f"{printed['messages']} ({printed['by kind']})"
-    )
+    for name in printed.keys() & SHARED_ROWS:
+        assert totals[name] == printed[name]
     assert totals["unserved"] == str(len(result["unserved"]))
 
     stale = [len(marks) for marks in every_stop(page, "#answers .stale")]
@@ -334,9 +343,7 @@ def test_the_totals_and_the_stops_add_up_to_the_commands(path, show, capsys, opt
         at_a_mule = lost["total"] - lost["served"] - lost["served_ack"]
         marks = [text for texts in every_stop(page, "h3 .lost") for text in texts if "lost" in text]
         assert sum(numbers_in("".join(marks))) == at_a_mule
-        whole, *kinds, to_mules, at_stops = numbers_in(totals["lost"])
-        assert [whole, *kinds] == [count for count in lost.values() if count]
-        assert (to_mules, at_stops) == (at_a_mule, len(marks))
+        assert numbers_in(totals["lost at a mule"]) == [at_a_mule, len(marks)]
 
     served = np.cumsum([len(names) for names in every_stop(page, "#served .chip")])
     assert [numbers_in(text)[0] for [text] in every_stop(page, "#so-far")] == served.tolist()
@@ -505,7 +512,7 @@ def test_a_planners_page_has_its_points_and_its_losses(path, show):
     assert served == [["b"], ["c"], ["e"], [], []]
     totals = totals_of(page)
     assert numbers_in(totals["distance"]) == pytest.approx([result.distance])
-    assert numbers_in(totals["lost"])[-2:] == [result.lost["total"], 2]
+    assert numbers_in(totals["lost at a mule"]) == [result.lost["total"], 2]
     assert "stale replies" not in totals
     page.keyboard.press("n")
     assert answers(page) == [["d", "silent; dead; lost: serve \N{MULTIPLICATION SIGN}4"]]
@@ -537,11 +544,48 @@ def test_a_chosen_tour_shows_its_buffers_and_batteries(path, show):
     assert full > len(pixels_of(page, "#e69f00")) == 0
 
 
+def test_a_planned_fleets_campaign_has_the_commands_totals(path, show, capsys):
+    command = "sparse --seed 1 --algorithm tsp --mules 2 --speed 1 --interval 50 --tours 3"
+    printed = rows_printed(capsys, f"{command} --energy first-order --plot {path}")
+    page = show()
+    totals, campaign = totals_of(page), totals_of(page, "campaign")
+    assert campaign.pop("this tour") == "starts at 0 s"
+    assert campaign == dict(list(printed.items())[list(printed).index("campaign") :])
+    assert all(totals[name] == printed[name] for name in printed.keys() & SHARED_ROWS)
+    # At a speed of 1, the tour lasts as long as its longest route is.
+    longest = numbers_in(totals["longest route"])[0]
+    assert longest == pytest.approx(numbers_in(printed["tour"])[0], rel=1e-5)
+
+
+def test_each_stop_on_the_channel_has_its_time_and_its_collisions(path, show, capsys, tmp_path):
+    trace, options = tmp_path / "air.jsonl", "--ack --seed 1 --channel csma --speed 2"
+    result = run(capsys, path, "sparse", *options.split(), "--trace", trace)
+    page = show()
+    said = every_stop(page, "#channel")
+    arrived, stayed, collided, dropped = np.array([numbers_in(text) for [text] in said]).T
+    legs = np.hypot(*np.diff(load("sparse").positions[result["route"]], axis=0).T)
+    left = arrived + stayed / 1000
+    assert [*arrived, result["tour"]["seconds"]] == pytest.approx(
+        [0, *(left[:-1] + legs / 2), left[-1]], abs=2e-6
+    )
+    assert collided.sum() == result["channel"]["collided"]
+    assert dropped.sum() == result["channel"]["dropped"] > 0
+    assert numbers_in(totals_of(page)["a stop"]) == pytest.approx(
+        [stayed.mean(), stayed.max(), stayed.argmax()], rel=1e-5
+    )
+    page.select_option("#event", "collided")
+    page.keyboard.press("End")
+    page.keyboard.press("p")
+    assert step_of(page) == np.flatnonzero(collided[:-1])[-1]
+    run(capsys, path, "replay", trace)
+    assert every_stop(show(), "#channel") == said
+
+
 def test_relay_has_a_tree_and_no_player(path, show):
     simulate(LINE, algorithm="relay", plot=path)
     page = show()
     page.fill("#find", "c")
     page.keyboard.press("Enter")
     assert "sends to b, for 3 sensors" in page.inner_text("#node-state")
-    assert totals_of(page) == {"messages": "20 (collect 10, data 10)", "unserved": "0"}
+    assert totals_of(page) == {"messages": "20", "by kind": "collect 10, data 10", "unserved": "0"}
     assert not page.is_visible("footer")

@@ -84,6 +84,8 @@ def _what_a_result_lacks(scene: Scene) -> list[str]:
     ]
     if scene.result.lost is not None:
         notes.append("A sensor is shown served by the first stop in range; it may have been later.")
+    if scene.result.channel:
+        notes.append("A result holds no stop's duration or collisions.")
     if scene.result.campaign:
         notes.append("A result holds no buffers or batteries, and the route of tour 0 alone.")
     if len(scene.routes) > 1 and not scene.is_planned:

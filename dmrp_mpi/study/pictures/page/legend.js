@@ -12,6 +12,7 @@ function showHeading({ heading, facts, settings, failure, notes, totals, campaig
   byId("totals").append(...terms(totals));
   // With no mule there is nothing to step through or to follow.
   document.querySelector("footer").hidden = byId("follow").hidden = isRelay;
+  if (failure !== null) byId("totals-title").textContent = "Up to the failure";
   if (!campaign) return;
   byId("totals-title").textContent = "This tour";
   byId("campaign").append(...terms(campaign));

@@ -37,6 +37,7 @@ class Panel {
         swatch, walk.isFleet ? `Mule ${stop.mule.index}, round ${number(stop.round)}, at ` : "At ",
         this.#chip(stop.place), indexOf(stop.place), stop.place === walk.base && ", the base",
         visit === 1 ? ", first visit" : `, visit ${number(visit)}`),
+      "stayed" in stop && timeOnChannel(stop),
       this.#verdict(stop, exchanges),
       element("h3", {}, `Served here: ${stop.served.length ? number(stop.served.length) : "nobody new"}`),
       element("div", { id: "served", className: "chips" }, stop.served.slice(0, most).map((node) => this.#chip(node))),
@@ -171,6 +172,14 @@ class Panel {
       lost.length > 0 && [`lost: ${losses.join(", ")}`, "lost"],
     ].filter(Boolean).map(([text, className], place) => [place > 0 && "; ", element("span", { className }, text)]);
   }
+}
+
+// The frames are those of the whole network, and a flood can go on after the mule has left.
+function timeOnChannel({ arrived, stayed, collided, dropped }) {
+  const tally = (count, text) => element("span", { className: count ? "lost" : "" }, text);
+  return element("p", { id: "channel" },
+    `Arrived at ${number(arrived)} s and stayed `, element("b", {}, `${number(Math.round(stayed * 1e6) / 1000)} ms`), ". ",
+    tally(collided, `${counted(collided, "frame")} collided`), ", ", tally(dropped, `${number(dropped)} dropped`), ".");
 }
 
 // The bar behind an answer compares it with the highest.

@@ -119,6 +119,7 @@ def _as_json(record: StopRecord, place: int) -> Json:
     tallies = {"stale": len(stale), "silent": len(record.silent), "lost": len(record.lost)}
     tallies["readings"] = sum(record.collected.values())
     return {
+        **(record.channel._asdict() if record.channel else {}),
         "mule": record.mule,
         "round": record.round,
         "place": place,

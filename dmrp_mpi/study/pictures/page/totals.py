@@ -1,72 +1,84 @@
 """The totals of a run, as the command prints them, with the stops at which they arose."""
 
-from collections.abc import Mapping
-
 from dmrp_mpi.results import RunResult
-from dmrp_mpi.study.pictures.captions import tours_made
+from dmrp_mpi.study.pictures import captions
 from dmrp_mpi.study.pictures.page.stops import PageStops
 from dmrp_mpi.study.pictures.scene import Scene
 from dmrp_mpi.study.pictures.style import counted
+from dmrp_mpi.study.result_rows import by_kind, campaign_rows, length, radio_rows
+
+# Energy, time and waits describe a whole tour, so a run that failed does not show them.
+_TRUE_OF_A_PART = ("lost", "channel")
 
 
 def totals(scene: Scene, shown: PageStops) -> dict[str, str]:
-    result = scene.result
-    rows = {} if scene.is_relay else {"moves": f"{result.moves:,}"}
+    result, network = scene.result, scene.network
+    rows = {} if scene.is_relay else {"moves": str(result.moves)}
     if result.distance is not None and not scene.is_relay:
-        rows["distance"] = f"{result.distance:,.8g}{' m' * scene.network.geographic}"
+        rows["distance"] = length(network, result.distance)
     if not isinstance(result, RunResult):
         return rows
+    if scene.lengths:
+        longest = max(scene.lengths)
+        rows["longest route"] = f"{length(network, longest)}, mule {scene.lengths.index(longest)}"
     if result.rounds is not None:
-        rows["rounds"] = f"{result.rounds:,}"
-    rows["messages"] = _by_kind(result.messages)
-    if result.lost is not None:
-        rows["lost"] = _by_kind(result.lost)
-        if scene.is_recorded and result.lost["total"] and not scene.is_relay:
-            lost = sum(stop.get("lost", 0) for stop in shown.stops)
-            rows["lost"] += f". Those to or from a mule: {lost:,}, at {_stops_with('lost', shown)}"
-    if result.stale_replies and scene.is_recorded:
-        rows |= _staleness(result.stale_replies, shown)
+        rows["rounds"] = str(result.rounds)
+    rows |= {"messages": str(result.messages["total"]), "by kind": by_kind(result.messages)}
+    for name, text in radio_rows(result):
+        if scene.failure is None or name in _TRUE_OF_A_PART:
+            rows[name] = text
+    if scene.is_recorded and not scene.is_relay:
+        rows |= _from_the_stops(result, shown)
     elif result.stale_replies is not None and not (scene.is_planned or scene.is_relay):
-        rows["stale replies"] = f"{result.stale_replies:,}"
-    if result.campaign and scene.is_recorded and shown.is_whole and not scene.is_relay:
-        rows["collected"] = counted(sum(stop.get("readings", 0) for stop in shown.stops), "reading")
-    if result.dead is not None:
-        rows["dead"] = f"{len(result.dead):,}"
-    return rows | {"unserved": f"{len(result.unserved):,}"}
+        rows["stale replies"] = str(result.stale_replies)
+    rows["dead"] = "" if result.dead is None else str(len(result.dead))
+    rows["unserved"] = str(len(result.unserved))
+    return {name: text for name, text in rows.items() if text}
 
 
 def campaign_totals(scene: Scene) -> dict[str, str] | None:
     if not (campaign := getattr(scene.result, "campaign", None)):
         return None
-    rows = {"length": tours_made(campaign)}
-    if campaign["seconds"]:
-        rows["time"] = f"{campaign['seconds']:,.6g} s"
-        if scene.walk.tour:
-            rows["this tour"] = f"starts at {scene.walk.tour.start:,.6g} s"
-    fates = ("made", "delivered", "overflowed", "lost", "held")
-    rows["readings"] = ", ".join(f"{campaign[fate]:,} {fate}" for fate in fates)
-    for death in ("first_death", "half_dead", "all_dead"):
-        if campaign[death] is not None:
-            rows[death.replace("_", " ")] = f"after {counted(campaign[death], 'tour')}"
-    return rows | {"alive": f"{campaign['alive']:,} at the end"}
+    rows = {name: text for name, text in campaign_rows(scene.network, campaign) if text}
+    if reason := captions.why_cut_short(campaign):
+        rows["ended"] = f"early{reason}"
+    if campaign["seconds"] and scene.walk.tour:
+        rows["this tour"] = f"starts at {scene.walk.tour.start:.6g} s"
+    return rows
+
+
+def _from_the_stops(result: RunResult, shown: PageStops) -> dict[str, str]:
+    rows = {}
+    if result.lost and result.lost["total"]:
+        rows["lost at a mule"] = f"{_sum_of('lost', shown)}, at {_stops_with('lost', shown)}"
+    if result.channel and shown.is_whole:
+        stays = [1000 * stop.get("stayed", 0) for stop in shown.stops]
+        mean, longest = sum(stays) / len(stays), max(stays)
+        rows["a stop"] = f"mean {mean:.6g} ms, max {longest:.6g} ms at stop {stays.index(longest)}"
+    if result.stale_replies is not None and result.messages["numbernodes"]:
+        rows |= _staleness(result.stale_replies, shown)
+    if result.campaign and shown.is_whole:
+        rows["collected"] = counted(_sum_of("readings", shown), "reading")
+    return rows
 
 
 def _staleness(stale: int, shown: PageStops) -> dict[str, str]:
-    replies = f" of {shown.replies:,}" if shown.is_whole else ""
+    replies = f"{stale} of {shown.replies}" if shown.is_whole else str(stale)
+    if not stale:
+        return {"stale replies": replies}
     changed = "unknown, as only a built-in mule can be asked to choose again"
     if shown.knows_choices:
         changed = f"at {_stops_with('trueChoice', shown)}"
     return {
-        "stale replies": f"{stale:,}{replies}, at {_stops_with('stale', shown)}",
+        "stale replies": f"{replies}, at {_stops_with('stale', shown)}",
         "choice changed": changed,
     }
+
+
+def _sum_of(key: str, shown: PageStops) -> int:
+    return sum(stop.get(key, 0) for stop in shown.stops)
 
 
 def _stops_with(key: str, shown: PageStops) -> str:
     count = sum(key in stop for stop in shown.stops)
     return counted(count, "stop") if shown.is_whole else f"{count:,} of the stops shown"
-
-
-def _by_kind(counts: Mapping[str, int]) -> str:
-    kinds = ", ".join(f"{kind} {n:,}" for kind, n in counts.items() if n and kind != "total")
-    return f"{counts['total']:,} ({kinds})" if kinds else "0"

@@ -85,7 +85,8 @@ class Walk {
         ? event("misled", "staleness changed the choice", "stale", (stop) => "trueChoice" in stop)
         : event("misled", "went where a reply was stale", "stale", choseStale),
       event("stale", tally("stale", "stale reply", "stale replies"), "stale", (stop) => stop.stale),
-      event("lost", `${tally("lost", "message")} lost`, "lost", (stop) => stop.lost),
+      event("collided", `${tally("collided", "frame")} collided`, "lost", (stop) => stop.collided),
+      event("lost", `${tally("lost", "message")} lost at a mule`, "lost", (stop) => stop.lost),
       event("wasted", "a first visit served nobody", "grey", (stop) => stop.isFirstVisit && stop.before && !stop.served.length),
     ].filter((each) => each.stops.length);
   }

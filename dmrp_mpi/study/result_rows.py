@@ -1,0 +1,75 @@
+"""A run's figures in words. The command and the page both show these rows, so they agree."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dmrp_mpi.network.network import Network
+    from dmrp_mpi.results import RunResult
+
+# Labels and texts. A row whose text is empty is not shown.
+Rows = list[tuple[str, str]]
+
+
+def length(network: "Network", value: float | None) -> str:
+    if value is None:
+        return "unknown"
+    return f"{value:.8g}{' m' if network.geographic else ''}"
+
+
+def campaign_rows(network: "Network", campaign: Mapping[str, Any]) -> Rows:
+    def figures(*names: str) -> str:
+        return ", ".join(f"{campaign[name]} {name}" for name in names)
+
+    def spread(name: str) -> str:
+        if not campaign["seconds"] or campaign[f"{name}_max"] is None:
+            return ""
+        return f"mean {campaign[f'{name}_mean']:.6g} s, max {campaign[f'{name}_max']:.6g} s"
+
+    tours, seconds, joules = campaign["tours"], campaign["seconds"], campaign["energy"]
+    events = {"the first": "first_death", "half": "half_dead", "all": "all_dead"}
+    deaths = [
+        f"{who} after {campaign[name]} tours" for who, name in events.items() if campaign[name]
+    ]
+    totals = [f"{campaign['messages']} messages"]
+    totals += [f"distance {length(network, campaign['distance'])}"] if campaign["distance"] else []
+    totals += [] if joules is None else [f"{joules:.4g} J at the sensors"]
+    return [
+        ("campaign", f"{tours} tour{'s' * (tours > 1)}{f' in {seconds:.6g} s' if seconds else ''}"),
+        ("readings", figures("made", "delivered", "overflowed", "lost", "held")),
+        ("latency", spread("latency")),
+        ("age", spread("age")),
+        ("alive", f"{campaign['alive']} sensors"),
+        ("deaths", ", ".join(deaths)),
+        ("in all", ", ".join(totals)),
+    ]
+
+
+def radio_rows(result: "RunResult") -> Rows:
+    rows = []
+    if lost := result.lost:
+        share = lost["total"] / max(result.messages["total"], 1)
+        kinds = by_kind(lost)
+        rows.append(("lost", f"{lost['total']} ({share:.1%}){': ' if kinds else ''}{kinds}"))
+    if channel := result.channel:
+        frames = ", ".join(f"{channel[name]} {name}" for name in ("frames", "collided", "dropped"))
+        rows.append(("channel", f"{frames}; the last ended at {channel['seconds']:.6g} s"))
+    if energy := result.energy:
+        spent = f"{energy['total']:.4g} J in all, {energy['max']:.4g} J at the worst sensor"
+        lasts = (
+            ""
+            if energy["tours"] is None or result.campaign
+            else f", whose battery lasts {energy['tours']} tours"
+        )
+        rows.append(("energy", spent + lasts))
+    if tour := result.tour:
+        times = f"{tour['seconds']:.6g} s, and {tour['airtime']:.4g} s on the air"
+        is_broadcast = (result.settings or {}).get("broadcast") and not result.channel
+        rows.append(("tour", times + ", which --broadcast does not lower" * bool(is_broadcast)))
+        if tour["wait_max"] is not None:
+            rows.append(("wait", f"mean {tour['wait_mean']:.6g} s, max {tour['wait_max']:.6g} s"))
+    return rows
+
+
+def by_kind(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{kind} {n}" for kind, n in counts.items() if n and kind != "total")
