@@ -2,8 +2,7 @@
 
 import logging
 import math
-from contextlib import suppress
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from dmrp_mpi.network.network import Network, require_connected
 from dmrp_mpi.optimum.best import Best
-from dmrp_mpi.optimum.clock import Clock, OutOfTime
+from dmrp_mpi.optimum.clock import Clock
 from dmrp_mpi.optimum.graph import neighbour_lists
 from dmrp_mpi.optimum.methods import exact
 from dmrp_mpi.optimum.parts import split
@@ -23,8 +22,8 @@ from dmrp_mpi.planners.reach import Lengths
 
 _log = logging.getLogger(__name__)
 
-# In the solver's own steps, each of which looks at its clock once.
-_STEPS_ON_ANY_NETWORK, _STEPS_PER_NODE = 2_000_000, 100
+# The solver does some 5 million units of its work in a second.
+_WORK_ON_ANY_NETWORK, _WORK_PER_NODE = 50_000_000, 5000
 
 
 class Optimum(BuiltIn):
@@ -32,14 +31,16 @@ class Optimum(BuiltIn):
 
     def plan(self, network: Network) -> list[int]:
         require_connected(network, "a route along edges")
-        best = Best(network)
+        # The solver is stopped by its work alone, and so at the same point on any machine.
+        best, endless = Best(network), Clock(math.inf)
         if not best.solved:
-            endless = Clock(math.inf)
             best.parts = split(neighbour_lists(network, endless), network.base, endless)
-        if not best.solved:
-            steps = self.effort * (_STEPS_ON_ANY_NETWORK + _STEPS_PER_NODE * network.nodes)
-            with suppress(OutOfTime):
-                exact.improve(best.parts, _StepCounter(steps))
+            work = self.effort * (_WORK_ON_ANY_NETWORK + _WORK_PER_NODE * network.nodes)
+            progress = Progress("the optimum")
+            for done in accumulate(exact.turns(best.parts, endless)):
+                if done >= work:
+                    break
+                progress.report(done / work)
         if not best.solved:
             _log.warning(
                 "optimum: %d moves are not proved the fewest, as the bound is %d: try more effort",
@@ -57,21 +58,6 @@ class Optimum(BuiltIn):
         legs = _lengths(network, walk[:-1], walk[1:])
         parts = (walk[stretch] for stretch in stretches(ways.home[walk], legs, mules, max_length))
         return [[*ways.back(part[0])[::-1], *part, *ways.back(part[-1])] for part in parts]
-
-
-class _StepCounter(Clock):
-    """Stops the solver at the same step on any machine."""
-
-    def __init__(self, steps: float) -> None:
-        super().__init__(math.inf)
-        self._steps, self._done = steps, 0
-        self._progress = Progress("the optimum")
-
-    def check(self) -> None:
-        self._done += 1
-        if self._done > self._steps:
-            raise OutOfTime
-        self._progress.report(self._done / self._steps)
 
 
 class _ShortestWays:
