@@ -65,27 +65,31 @@ class NoSubtours(Conshdlr):
 
     def __init__(self, network: Network, uses: dict[Any, Any], stops: list[Any]) -> None:
         self.network, self.uses, self.stops = network, uses, stops
+        # The tour must come to one of each sensor's servers, as surely as it stops at the base,
+        # and to any node at which it stops.
+        self.needs = [(servers, stops[network.base]) for servers in server_lists(network)]
+        self.needs += [([node], stop) for node, stop in enumerate(stops) if node != network.base]
 
     def broken(self, solution: Any) -> Iterator[Any]:
         network, sink = self.network, self.network.nodes
         flows = np.zeros((sink + 1, sink + 1), dtype=np.int32)
         for (a, b), use in self.uses.items():
             flows[a, b] = flows[b, a] = round(FLOW_UNITS * self.model.getSolVal(solution, use))
-        needs = [([node], self.stops[node]) for node in range(sink) if node != network.base]
-        needs += [(servers, None) for servers in server_lists(network)]
-        for nodes, stop in needs:
-            wanted = 2 if stop is None else 2 * self.model.getSolVal(solution, stop)
-            if wanted < 0.01:
+        cut_off: list[set[int]] = []
+        for nodes, need in self.needs:
+            wanted = 2 * self.model.getSolVal(solution, need) - 0.01
+            if wanted <= 0 or any(each.issuperset(nodes) for each in cut_off):
                 continue
-            flows[:, sink] = 4 * FLOW_UNITS * np.isin(range(sink + 1), nodes)
+            flows[:, sink] = 0
+            flows[nodes, sink] = 4 * FLOW_UNITS
             found = maximum_flow(csr_array(flows), network.base, sink)
-            if found.flow_value < (wanted - 0.01) * FLOW_UNITS:
+            if found.flow_value < wanted * FLOW_UNITS:
                 spare = csr_array((flows - found.flow.toarray()).T)
-                beyond = set(breadth_first_order(spare, sink)[0].tolist())
-                across = (
-                    use for (a, b), use in self.uses.items() if (a in beyond) != (b in beyond)
-                )
-                yield quicksum(across) >= (2 if stop is None else 2 * stop)
+                beyond = sorted(breadth_first_order(spare, sink)[0][1:].tolist())
+                cut_off.append(set(beyond))
+                # Each stop has two legs, so this is half the number of legs that cross.
+                inside = quicksum(self.uses[pair] for pair in combinations(beyond, 2))
+                yield quicksum(self.stops[node] for node in beyond) - inside >= need
 
     def add_broken(self, otherwise: Any) -> dict[str, Any]:
         added = [self.model.addCons(each, removable=True) for each in list(self.broken(None))]
@@ -129,6 +133,7 @@ def shortest_polling_tour(network: Network, known: float) -> float:
     for node, stop in enumerate(stops):
         model.chgVarBranchPriority(stop, 1)
         model.addCons(quicksum(use for pair, use in uses.items() if node in pair) == 2 * stop)
+    model.addCons(stops[network.base] == 1)
     for servers in server_lists(network):
         model.addCons(quicksum(stops[node] for node in servers) >= 1)
     handler = NoSubtours(network, uses, stops)
@@ -143,7 +148,7 @@ def shortest_polling_tour(network: Network, known: float) -> float:
 def polling(effort: float) -> None:
     for reach in (15, 25, 35, 45):
         gaps, seconds = [], 0.0
-        for seed in SEEDS:
+        for seed in range(5):
             network, start = field(50, reach, seed), time.process_time()
             length = legs(network, alone(Polling(effort), network)).sum()
             seconds += (time.process_time() - start) / len(SEEDS)
