@@ -73,7 +73,7 @@ def stretches(
     low, high = 2 * float(home.max()), min(allowed(max_length), out[0] + back[-1])
     best = ends_within(allowed(max_length), len(out))
     most = mules or len(best) - 1
-    # The middle of two floats comes ever nearer to `low`, but may never be tried at it.
+    # The farthest stop alone often sets the limit, and halving would never try that exactly.
     limit = low
     while limit < high:
         if (ends := ends_within(limit, most))[-1] == len(out):

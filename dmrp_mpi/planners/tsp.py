@@ -15,5 +15,6 @@ class Tsp(BuiltIn):
         return Search(network, self.random, self.effort).ordered(sensors, _KICKS_PER_STOP)
 
     def plan_fleet(self, network: Network, mules: int | None, max_length: float | None) -> Routes:
-        search, cover = Search(network, self.random, self.effort), Cover.by_visits(network)
-        return fleet_routes(network, search, cover, self.plan(network), mules, max_length)
+        search, stops = Search(network, self.random, self.effort), self.plan(network)
+        cover = Cover.by_visits(network, stops)
+        return fleet_routes(network, search, cover, stops, mules, max_length)

@@ -134,6 +134,18 @@ def test_routes_improved_together_beat_the_cut(planner):
     )
 
 
+@pytest.mark.parametrize("spread", [0, 1e-3])
+def test_a_fleet_flies_no_farther_for_many_sensors_at_each_site(spread):
+    random = np.random.default_rng(0)
+    sites = random.random((20, 2)) * 100
+    crowded = np.repeat(sites, 12, axis=0) + spread * random.random((240, 2))
+    few, many = (
+        max(map(network.distance, walks(Tsp(0.2), network, 3)))
+        for network in (at(sites, 1), at(crowded, 1))
+    )
+    assert many == pytest.approx(few, rel=1e-3)
+
+
 def test_a_nearer_stop_serves_for_one_that_is_too_far():
     network = at([(0, 0), (10, 0), (12, 0), (14, 0), (0, 30)], 2)
     assert walks(Polling(), network, max_length=20) == [(0, 1, 0)]

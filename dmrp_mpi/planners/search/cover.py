@@ -17,9 +17,10 @@ class Cover(NamedTuple):
     given: NDArray[np.bool_]  # those that need no stop
 
     @classmethod
-    def by_visits(cls, network: Network) -> Self:
+    def by_visits(cls, network: Network, stops: list[int]) -> Self:
+        """Each of `stops` must be visited, and no other node."""
         offsets = np.arange(network.nodes + 1, dtype=np.int32)
-        return cls(network.base, offsets, offsets[:-1], offsets[:-1] == network.base)
+        return cls(network.base, offsets, offsets[:-1], ~np.isin(offsets[:-1], stops))
 
     @classmethod
     def by_links(cls, network: Network) -> Self:

@@ -39,11 +39,40 @@ def fleet_routes(
 
 
 def _shared(network: Network, search: Search, cover: Cover, stops: list[int], mules: int) -> Routes:
-    routes = cast(Routes, cut(network, stops, mules, None))
-    if mules == 1:
+    routes = _cut(network, stops, mules)
+    if len(stops) < 2 or mules == 1:
         return routes
-    spare: Routes = [[] for _ in range(min(mules, len(stops)) - len(routes))]
-    return [route for route in search.improved(cover, routes + spare) if route]
+    clumps = _clumps(network, stops)
+    if len(clumps) <= len(stops) / 2:
+        # Annealing moves too few stops at a time to give a whole clump to another mule. So the
+        # clumps are shared out first, each as one stop.
+        firsts = list(clumps)
+        shares = search.improved(Cover.by_visits(network, firsts), _cut(network, firsts, mules))
+        whole = [
+            search.ordered([stop for first in each for stop in clumps[first]]) for each in shares
+        ]
+        routes = min(routes, whole, key=lambda routes: max(_lengths(network, routes)))
+    return [route for route in search.improved(cover, routes) if route]
+
+
+def _clumps(network: Network, stops: list[int]) -> dict[int, list[int]]:
+    """Stretches of the route that are no longer than its mean leg, each under its first stop."""
+    legs = network.lengths([network.base, *stops[:-1]], stops)
+    assert legs is not None
+    clumps: dict[int, list[int]] = {}
+    flown, mean_leg = math.inf, legs.mean()
+    for stop, leg in zip(stops, legs.tolist(), strict=True):
+        flown += leg
+        if flown > mean_leg:
+            first, flown = stop, 0
+        clumps.setdefault(first, []).append(stop)
+    return clumps
+
+
+def _cut(network: Network, stops: list[int], mules: int) -> Routes:
+    """With an empty route for each mule that the cut leaves idle, as the search may use it."""
+    routes = cast(Routes, cut(network, stops, mules, None))
+    return routes + [[] for _ in range(min(mules, len(stops)) - len(routes))]
 
 
 def _fewest(
