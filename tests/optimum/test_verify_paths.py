@@ -136,11 +136,11 @@ def fields():
     return flat, Network.from_positions(degrees, 10, geographic=True, allow_pieces=True)
 
 
-@pytest.mark.parametrize("algorithm", ["tsp", "polling", Scatter, "scout", "relay"])
+@pytest.mark.parametrize("algorithm", ["tsp", "polling", "flight", Scatter, "scout", "relay"])
 def test_what_the_simulator_reports_is_valid_but_not_with_one_unserved_fewer(algorithm):
     plans = algorithm not in ("scout", "relay")
     cases = [{}, {"mules": 3}, {"tours": 2}, {"max_length": 130} if plans else {"ack": True}]
-    effort = {"effort": 0.01} if algorithm in ("tsp", "polling") else {}
+    effort = {"effort": 0.01} if algorithm in ("tsp", "polling", "flight") else {}
     for network in fields():
         assert network.pieces > 1
         for options in cases:

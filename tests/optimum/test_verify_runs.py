@@ -25,6 +25,7 @@ ONE_SIDE = {"format": 2, "route": [3, 2, 1, 2, 3], "settings": {"dead": ["f", "g
         ({}, set()),
         ({"loss": 0.1}, {"unserved", "messages", "lost"}),
         ({"dead_share": 0.05}, {"dead", "messages", "lost"}),
+        ({"channel": "csma"}, {"unserved", "messages", "lost", "channel"}),
         ({"speed": 2}, {"tour"}),
         ({"energy": "first-order"}, {"energy"}),
     ],
