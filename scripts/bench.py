@@ -186,9 +186,9 @@ def measured_run(ranks: int, path: str) -> tuple[dict[str, Any], list[float]]:
 
 def memory(arguments: argparse.Namespace, scratch: Path) -> None:
     print("Peak MiB of the largest rank, the next, and all; degree 22, with ACKs:")
-    for nodes in (100_000, 1_000_000):
+    for nodes, jobs in (100_000, (1, 3, 9)), (1_000_000, (1, 2)):
         field = generated(nodes, scratch)
-        for ranks in (1, 3, 9):
+        for ranks in jobs:
             peaks = measured_run(ranks, field)[1]
             figures = ", ".join(f"{peak:.0f}" for peak in [*peaks[:2], sum(peaks)])
             print(f"  {nodes} nodes on {ranks}: {figures}")
