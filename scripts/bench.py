@@ -243,6 +243,8 @@ def main() -> None:
         "--baseline", type=lambda name: Path(name).resolve(), help="a program in place of our C++"
     )
     arguments = parser.parse_args()
+    # The earlier commit gets bytecode too. Python may have been told to write none by itself.
+    compileall.compile_dir(_ROOT / "dmrp_mpi", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         try:
             for name in arguments.parts:
