@@ -1,8 +1,8 @@
 """The kinds of message, and the envelope in which messages travel.
 
-An envelope `(kind, one, many, data)` holds one message for each node in `many`. An answer goes from
-each of `many` to `one`; any other kind goes from `one` to each of `many`. Envelopes are plain
-tuples and kinds plain integers, because this is the hot path.
+An envelope `(kind, one, many, data)` holds one message for each node in `many`. `one` is always the
+asker: an answer goes from each of `many` to `one`, and any other kind the other way. Envelopes are
+plain tuples and kinds plain integers, because this is the hot path.
 """
 
 import sys
@@ -28,6 +28,8 @@ class Kind(NamedTuple):
     size: int = 4
     # The further bytes, where they depend on the message's data.
     more_size: Callable[[Sequence[int]], int] | None = None
+    # Whether an envelope's data holds one value for each of `many`. Otherwise they all share it.
+    has_value_each: bool = False
     # What is not on the air is never lost.
     on_air: bool = True
     # What is not counted is the simulator's own, and stands in no result or trace.
@@ -48,6 +50,10 @@ def _four_for_each(values: Sequence[int]) -> int:
     return 4 * len(values)
 
 
+def _bytes_of_reading(data: Sequence[int]) -> int:
+    return data[3] if len(data) > 1 else 0
+
+
 # Add new rows at the end. A kind's number seeds its losses, and a seed must keep its results.
 MOVE = _kind("move", on_air=False, always_listed=True)
 SERVE = _kind("serve", size=8, always_listed=True)  # The mule's stop, and 1 if that is the base.
@@ -55,19 +61,22 @@ SERVED = _kind("served", always_listed=True)
 REQUEST = _kind("request", always_listed=True)
 SERVED_ACK = _kind("served_ack", answers=SERVED, always_listed=True)
 SERVE_ACK = _kind("serve_ack", answers=SERVE, always_listed=True)
-NUMBERNODES = _kind("numbernodes", answers=REQUEST, size=8, always_listed=True)  # A count each.
+NUMBERNODES = _kind("numbernodes", answers=REQUEST, size=8, has_value_each=True, always_listed=True)
 # Beyond the paper. The folder that uses each says what its data is.
 TABLE = _kind("table", answers=SERVE, more_size=_four_for_each)
 CUSTOM = _kind("custom", more_size=_four_for_each)
 COLLECT = _kind("collect")
-DATA = _kind("data", answers=COLLECT, size=8, more_size=lambda data: sum(data[3:]))
-READY = _kind("ready", on_air=False, counted=False)
+DATA = _kind("data", answers=COLLECT, size=8, more_size=_bytes_of_reading)
+READY = _kind("ready", on_air=False, counted=False)  # A relay's child has all that it will get.
 
-# `LOST + kind` is no radio message: it tells `one` that these messages did not arrive.
+# `LOST + kind` is no radio message: it tells `one` that these messages did not arrive. Such
+# notices take the numbers that follow the table's.
 LOST = len(KINDS)
 # The method that takes each kind, on a sensor or a mule.
 HANDLERS = tuple(sys.intern(f"on_{kind.name}") for kind in KINDS)
-_IS_ANSWER = bytes(kind.answers is not None for kind in KINDS) + bytes(LOST)
+# By kind, and then by the notice of its loss, which is no answer but has the same data.
+_IS_ANSWER = bytes([kind.answers is not None for kind in KINDS] + [False] * LOST)
+_HAS_VALUE_EACH = bytes([kind.has_value_each for kind in KINDS] * 2)
 
 # Bytes, as in IEEE 802.15.4.
 FRAME_PAYLOAD, FRAME_HEADER = 118, 15
@@ -75,6 +84,10 @@ FRAME_PAYLOAD, FRAME_HEADER = 118, 15
 
 def is_answer(kind: int) -> bool:
     return _IS_ANSWER[kind] == 1
+
+
+def has_value_each(kind: int) -> bool:
+    return _HAS_VALUE_EACH[kind] == 1
 
 
 def is_for_mule(kind: int, one: int) -> bool:
@@ -89,11 +102,10 @@ def question_of(kind: int) -> int:
 
 def messages_in(envelope: Envelope) -> Iterator[Message]:
     kind, one, many, data = envelope
-    if kind % LOST == NUMBERNODES:
-        return ((kind, node, one, (count,)) for node, count in zip(many, data, strict=True))
+    each = [(value,) for value in data] if has_value_each(kind) else [data] * len(many)
     if is_answer(kind % LOST):
-        return ((kind, node, one, data) for node in many)
-    return ((kind, one, node, data) for node in many)
+        return ((kind, node, one, values) for node, values in zip(many, each, strict=True))
+    return ((kind, one, node, values) for node, values in zip(many, each, strict=True))
 
 
 def envelope_of(message: Message) -> Envelope:

@@ -1,11 +1,13 @@
 cimport cython
 
+from dmrp_mpi.protocol.messages cimport has_value_each
 from dmrp_mpi.protocol.own.referee cimport Referee
 
 cdef int LOST, MOVE, MULE, NUMBERNODES, REQUEST, SERVE, SERVE_ACK
 cdef tuple HANDLERS
 
 
+# Every method is `cpdef`, so that a subclass with no .pxd file can override it too.
 cdef class Mule:
     cdef readonly int number
     cdef readonly bint travelling, finished
@@ -14,19 +16,20 @@ cdef class Mule:
     cdef readonly object stop
     cdef Referee _referee
     cdef bint _ack
-    cdef object _send, _stopwatch
+    cdef readonly object _send
+    cdef object _stopwatch
     cdef dict _at_every_stop, _parents, _counts
 
-    @cython.locals(seen=dict)
+    @cython.locals(fields=dict)
     cpdef bint on_arrival(self, tuple neighbours, coordinates) except -1
     cpdef take_turn(self)
     cpdef on_serve_ack(self, sensor)
     cpdef on_numbernodes(self, sensor, count)
     cpdef on_lost(self, int kind, sensors)
-    cdef _serve(self, sensors)
-    cdef tuple _where(self)
-    cdef _request(self, sensors)
-    cdef _move(self)
+    cpdef _serve(self, sensors)
+    cpdef tuple _serve_data(self)
+    cpdef _request(self, sensors)
+    cpdef _move(self)
 
 
 @cython.locals(kind=int, place=Py_ssize_t)

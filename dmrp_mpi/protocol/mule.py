@@ -15,6 +15,7 @@ from dmrp_mpi.protocol.messages import (
     SERVE_ACK,
     Envelope,
     Send,
+    has_value_each,
 )
 from dmrp_mpi.protocol.own.referee import Referee
 from dmrp_mpi.protocol.strategy import Stop, Strategy
@@ -80,10 +81,10 @@ class Mule:
         parent = self._parents.setdefault(node, self.route[-2] if len(self.route) > 1 else None)
         self._counts = {}
         self.stop = object.__new__(Stop)  # The constructor of a frozen dataclass is slow.
-        seen = self.stop.__dict__
-        seen.update(self._at_every_stop)
-        seen["node"], seen["neighbours"], seen["_coordinates"] = node, neighbours, coordinates
-        seen["parent"], seen["first_visit"], seen["tables"] = parent, first_visit, {}
+        fields = self.stop.__dict__
+        fields.update(self._at_every_stop)
+        fields["node"], fields["neighbours"], fields["_coordinates"] = node, neighbours, coordinates
+        fields["parent"], fields["first_visit"], fields["tables"] = parent, first_visit, {}
         if first_visit:
             self._serve(neighbours)
         return first_visit
@@ -109,10 +110,9 @@ class Mule:
         if self._ack:
             self.awaited.update(sensors)
         if sensors:
-            self._send((SERVE, MULE, sensors, self._where()))
+            self._send((SERVE, MULE, sensors, self._serve_data()))
 
-    def _where(self) -> tuple[int, int]:
-        """The data of `serve`."""
+    def _serve_data(self) -> tuple[int, int]:
         return self.stop.node, int(self.stop.parent is None)
 
     def _request(self, sensors: Sequence[int]) -> None:
@@ -147,5 +147,5 @@ def deliver_to_mule(mule: Mule, envelope: Envelope) -> None:
     elif kind >= LOST:
         mule.on_lost(kind - LOST, senders)
     else:  # A kind that is not the paper's goes to the method `on_NAME(sender, data)`.
-        for sensor in senders:
-            getattr(mule, HANDLERS[kind])(sensor, data)
+        for place, sensor in enumerate(senders):
+            getattr(mule, HANDLERS[kind])(sensor, (data[place],) if has_value_each(kind) else data)

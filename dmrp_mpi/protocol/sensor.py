@@ -24,7 +24,9 @@ from dmrp_mpi.protocol.messages import (
 class Sensor:
     """Knows its own neighbours, in rising order, and nothing else.
 
-    A handler that returns True answers with an acknowledgement.
+    It is `covered` once it has been served, and a `dominator` once the mule has stood on it.
+    `uncovered` counts the neighbours that it takes to be unserved. When a handler returns True,
+    `deliver_to_sensors` sends its acknowledgement.
     """
 
     __slots__ = ("ack", "covered", "dominator", "neighbours", "node", "unanswered", "uncovered")

@@ -11,7 +11,7 @@ cdef class PlannedMule(RepeatingMule):
     cpdef bint on_arrival(self, tuple neighbours, coordinates) except -1
     cpdef take_turn(self)
     cpdef on_serve_ack(self, sensor)
-    cdef tuple _where(self)
+    cpdef tuple _serve_data(self)
 
 
 cdef class IdleMule(PlannedMule):

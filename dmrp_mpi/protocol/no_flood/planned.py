@@ -51,7 +51,7 @@ class PlannedMule(RepeatingMule):
         self._answered.add(sensor)
         self.awaited.remove(sensor)
 
-    def _where(self) -> tuple[int, int]:
+    def _serve_data(self) -> tuple[int, int]:
         node = self._nodes[self.route[-1]]
         return node, int(node == self._base)
 

@@ -10,7 +10,7 @@ cdef class TableMule(RepeatingMule):
     cpdef bint on_arrival(self, tuple neighbours, coordinates) except -1
     cpdef take_turn(self)
     cpdef on_table(self, sensor, neighbours)
-    cdef _give_up_serving(self, frozenset sensors)
-    cdef _resume_turn(self)
-    cdef _serve(self, sensors)
-    cdef _move(self)
+    cpdef _give_up_serving(self, frozenset sensors)
+    cpdef _resume_turn(self)
+    cpdef _serve(self, sensors)
+    cpdef _move(self)

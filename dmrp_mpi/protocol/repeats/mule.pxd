@@ -13,9 +13,9 @@ cdef class RepeatingMule(Mule):
     cpdef on_lost(self, int kind, sensors)
 
     @cython.locals(again=list)
-    cdef frozenset _repeat(self, int kind, sensors, data)
+    cpdef frozenset _repeat(self, int kind, sensors, data)
 
-    cdef _give_up_serving(self, frozenset sensors)
-    cdef _set_silent(self, frozenset sensors)
-    cdef _serve(self, sensors)
-    cdef _request(self, sensors)
+    cpdef _give_up_serving(self, frozenset sensors)
+    cpdef _set_silent(self, frozenset sensors)
+    cpdef _serve(self, sensors)
+    cpdef _request(self, sensors)

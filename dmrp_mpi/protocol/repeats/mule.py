@@ -23,7 +23,7 @@ class RepeatingMule(Mule):
                     self.on_numbernodes(sensor, 0)
         # Without ACKs the mule expects no answer to a `serve`, so it never learns of the loss.
         elif self._ack and kind in (SERVE, SERVE_ACK, TABLE):
-            silent = self._repeat(SERVE, sensors, self._where())
+            silent = self._repeat(SERVE, sensors, self._serve_data())
             if silent:
                 self._give_up_serving(silent)
 
