@@ -32,7 +32,8 @@ def mules_of(job: Job, send: Send, stopwatch: Stopwatch) -> list[Mule]:
     if setup.direct_answer == TABLE:
         from dmrp_mpi.protocol.no_flood import tables
 
-        kind = partial(tables.TableMule, heard={base}, lossy=setup.lossy)
+        shares_air = job.settings.channel is not None
+        kind = partial(tables.TableMule, heard={base}, lossy=setup.lossy, singly=shares_air)
     elif setup.lossy:
         from dmrp_mpi.protocol.repeats import mule as repeats
 

@@ -3,7 +3,8 @@ from dmrp_mpi.protocol.repeats.mule cimport RepeatingMule
 
 cdef class TableMule(RepeatingMule):
     cdef set _heard
-    cdef bint _lossy
+    cdef bint _lossy, _singly
+    cdef list _in_line
     cdef dict _tables
     cdef int _asked_again
 
@@ -13,4 +14,5 @@ cdef class TableMule(RepeatingMule):
     cpdef _give_up_serving(self, frozenset sensors)
     cpdef _resume_turn(self)
     cpdef _serve(self, sensors)
+    cpdef _ask_again(self)
     cpdef _move(self)

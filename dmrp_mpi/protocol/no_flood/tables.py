@@ -8,18 +8,29 @@ from dmrp_mpi.protocol.strategy import Strategy
 
 
 class TableMule(RepeatingMule):
-    """`heard` is the sensors whose tables the fleet knows. On a `lossy` radio it may ask again."""
+    """`heard` is the sensors whose tables the fleet knows. On a `lossy` radio it may ask again.
+
+    Where answers can drown each other, it must ask again `singly`: one sensor after another.
+    """
 
     def __init__(
-        self, strategy: Strategy, number: int, equipment: Equipment, heard: set[int], lossy: bool
+        self,
+        strategy: Strategy,
+        number: int,
+        equipment: Equipment,
+        heard: set[int],
+        lossy: bool,
+        singly: bool = False,
     ) -> None:
         RepeatingMule.__init__(self, strategy, number, equipment)
         self._ack = True  # It always waits for the tables.
         self._heard = heard if strategy.shares_tables else {equipment.base}
-        self._lossy = lossy
+        self._lossy, self._singly = lossy, singly
         self._tables: dict[int, tuple[int, ...]] = {}
         # How often it has asked again in this turn; -1 outside its turn.
         self._asked_again = -1
+        # Those that the strategy has named to be asked again, and whose turn has not come yet.
+        self._in_line: list[int] = []
 
     def on_arrival(self, neighbours: tuple[int, ...], coordinates: Sequence[float] | None) -> bool:
         self._tables = {}
@@ -59,10 +70,18 @@ class TableMule(RepeatingMule):
             self._tables[sensor] = ()
         RepeatingMule._serve(self, unheard)
 
+    def _ask_again(self) -> None:
+        if not self._in_line:
+            self._asked_again += 1
+            named = self._referee.ask_again(self.stop, self._asked_again)
+            self._in_line = [sensor for sensor in named if sensor not in self._heard]
+        at_once = 1 if self._singly else len(self._in_line)
+        self._serve(self._in_line[:at_once])
+        del self._in_line[:at_once]
+
     def _move(self) -> None:
         if self._lossy:
-            self._asked_again += 1
-            self._serve(self._referee.ask_again(self.stop, self._asked_again))
+            self._ask_again()
         if not self.awaited:
             self._asked_again = -1
             RepeatingMule._move(self)
