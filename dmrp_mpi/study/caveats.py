@@ -25,6 +25,11 @@ def caveats_of(result: RunResult) -> dict[str, str]:
     campaign, until = result.campaign, (result.settings or {}).get("until")
     if campaign and campaign["first_death"] == 1:
         caveats["battery"] = "a battery did not last one tour; yet nobody dies during a tour"
+    if campaign and result.tour and not campaign["seconds"]:
+        caveats["timeless"] = (
+            "these tours take no time, so the latency and the age are 0, and do not compare with "
+            "those of a mule that moves: give --period"
+        )
     if campaign and until and campaign["ended"] != until:
         why = "that is the limit, which --tours sets"
         if campaign["ended"] == "nothing-spent":
