@@ -90,7 +90,7 @@ def shares(layout: str, senders: int, size: int, window: int, frames: int) -> tu
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--frames", type=int, default=40_000, help="in each cell (40000)")
+    parser.add_argument("--frames", type=int, default=10_000, help="in each cell (10000)")
     frames = parser.parse_args().frames
     print("layout senders bytes window   delivered    ns-3   dropped    ns-3")
     delivery_gaps, drop_gaps = [], []

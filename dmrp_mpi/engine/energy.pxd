@@ -17,7 +17,9 @@ cdef class EnergyModel:
     @cython.locals(kind=int, payload=Py_ssize_t, place=Py_ssize_t, bits=object)
     cpdef charge(self, tuple envelope, list arcs, tuple arrived)
 
-    cpdef charge_sender(self, node, list arcs, size)
+    @cython.locals(price=object)
+    cpdef charge_sender(self, node, list arcs, long long size)
+
     cpdef charge_receiver(self, node, size)
     cdef _spend(self, node, attojoules)
 

@@ -61,7 +61,10 @@ class EnergyModel:
 
     def charge_sender(self, node: int, arcs: Sequence[int], size: int) -> None:
         """For `size` bytes on the air, sent loudly enough for the longest of the arcs."""
-        self._spend(node, max([self._to_send(arc) for arc in arcs]) * 8 * size)
+        price = 0
+        for arc in arcs:
+            price = max(price, self._to_send(arc))
+        self._spend(node, price * (8 * size))
 
     def charge_receiver(self, node: int, size: int) -> None:
         self._spend(node, self._to_receive * 8 * size)

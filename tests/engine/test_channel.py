@@ -121,6 +121,15 @@ def test_without_a_broadcast_each_lost_message_is_a_frame_that_collided_or_was_d
     verify(FIELD, result)
 
 
+def test_the_scout_keeps_its_route_where_long_tables_drown_each_other():
+    """Asked again all at once, these tables take many times their airtime to get through."""
+    dense = generate(250, degree=130, seed=1)
+    alone = simulate(dense, algorithm="scout", speed=1)
+    result = on_channel(dense, algorithm="scout")
+    assert (result.route, result.unserved) == (alone.route, ())
+    assert result.channel["seconds"] < 4 * alone.tour["airtime"]
+
+
 def test_a_broadcast_is_one_frame_and_its_repeats_are_one_each():
     result = on_channel(shape("star"), ack=True, broadcast=True, dead="1,2,3", retries=2)
     assert (result.messages["serve"], result.messages["request"]) == (9, 9)
@@ -173,6 +182,13 @@ def test_on_the_channel_time_passes_without_a_speed():
 def test_the_airtime_caveat_points_to_the_channel(caplog):
     simulate(FIELD, speed=1000)
     assert "--channel csma" in caplog.text
+
+
+def test_a_relay_whose_tours_take_no_time_is_not_taken_for_quick(caplog):
+    simulate(FIELD, algorithm="relay", speed=1, period=1000)
+    assert not caplog.records
+    simulate(FIELD, algorithm="relay", speed=1)
+    assert "give --period" in caplog.text
 
 
 def test_no_channel_is_the_default():

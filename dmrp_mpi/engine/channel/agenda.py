@@ -25,6 +25,7 @@ class Agenda:
         """Remove the first event, and return its rank."""
         first = self._ranks[0]
         self.size -= 1
+        # The hole sinks along the earlier children. Then the last event rises from there.
         hole, child = 0, 1
         while child < self.size:
             if child + 1 < self.size:

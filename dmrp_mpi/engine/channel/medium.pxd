@@ -53,13 +53,13 @@ cdef class Medium:
     @cython.locals(mule=Station, station=Station)
     cpdef place_mule(self, nodes)
 
-    cdef _allow_for(self, Py_ssize_t audible)
+    cdef _extend_risks(self, Py_ssize_t audible)
 
     @cython.locals(exponent=int, wait=cython.longlong)
     cdef void _back_off(self, Station station, long long begin) noexcept
 
     @cython.locals(lot=cython.longlong, rank=cython.longlong)
-    cdef bint _check_drops(self, Station station, Packet packet) except -1
+    cdef bint _check_channel(self, Station station, Packet packet) except -1
 
     @cython.locals(now=cython.longlong, size=cython.longlong, station=Station)
     cdef _start(self, Station sender, Packet packet)

@@ -1,7 +1,8 @@
 # cython: initializedcheck=False
 """The air, shared as in IEEE 802.15.4 without beacons. docs/channel.md numbers the rules.
 
-Times are whole microseconds.
+Times are whole microseconds. A frame goes through three kinds of event: one or more *checks* of the
+channel, its *start* and its *end*.
 """
 
 from array import array
@@ -17,13 +18,15 @@ from dmrp_mpi.engine.channel.timetable import NEVER
 from dmrp_mpi.planners.dice import Dice
 from dmrp_mpi.protocol.messages import FRAME_HEADER, FRAME_PAYLOAD
 
+# The standard's constants, for 250 kbit/s at 2.4 GHz.
 _BIT_TIME, _BYTE_TIME = 4, 32
 _BACKOFF_PERIOD, _CHECK_TIME, _TURNAROUND = 320, 128, 192
 _LEAST_EXPONENT, _MOST_EXPONENT, _MOST_BUSY = 3, 5, 5
 _SHORT_GAP, _LONG_GAP, _LONGEST_SHORT_FRAME = 192, 640, 24
 _MOST_OTHERS_TO_LOCK = 3
 
-# An event's rank holds its phase, then a lot that shuffles the starts, then its station.
+# A rank orders the events of one instant (rule 4). From the highest bits down, it holds the event's
+# phase, a random lot that shuffles the starts, and the number of its station.
 _END, _CHECK, _START = 0, 1, 2
 _PHASE_SHIFT, _LOT_SHIFT, _LOTS, _STATION_MASK = 60, 32, 2**28, 2**32 - 1
 _NO_LOCK = -1
@@ -49,14 +52,23 @@ class Station:
     def __init__(self, number: int) -> None:
         self.number = number
         self.hearers: list[Station] = []
-        # As a sender: its packets, the place of the one in hand, and the state of that one's frame.
+
+        # Its packets. The one at `head` is in hand, and those before it have been sent.
         self.queue: list[Any] = []
-        self.head = self.frame_bytes = self.times_busy = self.free_at = 0
+        self.head = 0
+        # The frame in hand: its size, and how often the channel was busy for it.
+        self.frame_bytes = self.times_busy = 0
         self.is_sending = False
-        # As a receiver. The locked frame is whole so far with probability exp(-risk).
-        self.audible = self.deaf_until = self.risk_until = self.bytes_locked = 0
-        self.locked_on = _NO_LOCK
-        self.risk = 0.0
+        # When the gap after its last frame is over.
+        self.free_at = 0
+
+        # How many of its hearers are sending now.
+        self.audible = 0
+        self.deaf_until = 0
+        # The station whose frame it is receiving, and the size of all that it has ever locked on.
+        self.locked_on, self.bytes_locked = _NO_LOCK, 0
+        # Up to the time `risk_until`, that frame is whole with probability exp(-risk).
+        self.risk, self.risk_until = 0.0, 0
 
 
 class Medium:
@@ -70,11 +82,12 @@ class Medium:
         self._agenda = Agenda(len(self.stations))  # A station has one event at a time.
         self._dice = Dice(seed)
         self._jitter = jitter
-        # By the number of other frames that are audible. A node may hear the mule too.
+        # The risk a microsecond, by the number of other frames that are audible.
         self._risks = array("d")
-        self._allow_for(max(map(sub, block.offsets[1:], block.offsets)) + 1)
+        self._extend_risks(max(map(sub, block.offsets[1:], block.offsets)) + 1)  # And the mule.
 
     def send(self, sender: int, receivers: Sequence[int], payload: int, content: Any) -> None:
+        """Queue a message of `payload` bytes. `content` is the caller's own, and is not read."""
         packet = Packet.__new__(Packet)  # Compiled, this is far quicker than a constructor.
         packet.content, packet.sender, packet.receivers = content, sender, receivers
         packet.payload_left, packet.bytes_aired, packet.missed = payload, 0, None
@@ -98,8 +111,8 @@ class Medium:
                 continue
             if phase == _END:
                 self._end(station, packet)
-            elif not self._check_drops(station, packet):
-                continue
+            elif not self._check_channel(station, packet):
+                continue  # The frame is about to start, or waits for another check.
             if self._turn_to_next_frame(station, packet):
                 return packet  # type: ignore[no-any-return]
         if limit != NEVER:
@@ -110,25 +123,29 @@ class Medium:
         """From now on it hears these, and they hear it. Its queue must be empty."""
         mule = self.mule
         for station in mule.hearers:
-            station.hearers.pop()
+            station.hearers.pop()  # The mule is always the last of a node's hearers.
         mule.hearers = [self.stations[node] for node in nodes]
         mule.audible, mule.locked_on = 0, _NO_LOCK
         for station in mule.hearers:
             station.hearers.append(mule)
             mule.audible += station.is_sending
-        self._allow_for(len(mule.hearers))
+        self._extend_risks(len(mule.hearers))
 
-    def _allow_for(self, audible: int) -> None:
+    def _extend_risks(self, audible: int) -> None:
         if audible > len(self._risks):
             self._risks = array("d", map(_risk_a_microsecond, range(audible)))
 
     def _back_off(self, station: Station, begin: int) -> None:
+        """Rule 1."""
         exponent = min(_LEAST_EXPONENT + station.times_busy, _MOST_EXPONENT)
         wait = _BACKOFF_PERIOD * self._dice.below(1 << exponent) + _CHECK_TIME
         self._agenda.add(begin + wait, _CHECK << _PHASE_SHIFT | station.number)
 
-    def _check_drops(self, station: Station, packet: Packet) -> bool:
-        """Rules 2 and 3. A locked radio finds the channel busy, so going deaf breaks no lock."""
+    def _check_channel(self, station: Station, packet: Packet) -> bool:
+        """Rules 2 and 3. Returns whether the frame is dropped.
+
+        A locked radio always finds the channel busy, so going deaf never breaks a lock.
+        """
         if not station.audible:
             station.frame_bytes = min(packet.payload_left, FRAME_PAYLOAD) + FRAME_HEADER
             station.deaf_until = self.now + 2 * _TURNAROUND + _BYTE_TIME * station.frame_bytes
@@ -162,6 +179,7 @@ class Medium:
         self._agenda.add(now + _BYTE_TIME * size, _END << _PHASE_SHIFT | sender.number)
 
     def _end(self, sender: Station, packet: Packet) -> None:
+        """Find who has received the frame, and take it off the air."""
         has_collided = False
         for receiver in packet.receivers:
             station = self.stations[receiver]
@@ -215,7 +233,7 @@ def _stations_of(block: Block) -> list[Station]:
         ]
     for node in block.dead:
         station = stations[node]
-        station.deaf_until = NEVER
+        station.deaf_until = NEVER  # The dead hear nothing, and so never have anything to say.
     return stations
 
 
