@@ -1,6 +1,6 @@
 """The built-in mules on the shared channel. Prints the figures of docs/channel.md.
 
-python scripts/compare_channel.py paper [--jitter MS...]
+python scripts/compare_channel.py paper [--most-nodes N] [--jitter MS...]
 python scripts/compare_channel.py fields [--degree D] [--jitter MS...]
 
 Each cell holds the sensors left unserved in all, the moves over those of the same mule with no
@@ -65,6 +65,7 @@ def compare(networks: Mapping[int, Network], jitters: list[float]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="The built-in mules on the shared channel.")
     parser.add_argument("networks", choices=["paper", "fields"])
+    parser.add_argument("--most-nodes", type=int, default=1001, help="of a network of the paper")
     parser.add_argument("--degree", type=float, default=8, help=f"of fields of {NODES} nodes (8)")
     parser.add_argument("--jitter", type=float, nargs="+", default=[0, 100], help="(0 100)")
     add_seed_options(parser, "20")
@@ -72,7 +73,8 @@ def main() -> None:
     logging.disable(logging.WARNING)  # Runs with no channel warn that talking takes no time.
     try:
         if arguments.networks == "paper":
-            networks = dict(enumerate(map(load, PAPER_NAMES), arguments.first_seed))
+            by_seed = enumerate(map(load, PAPER_NAMES), arguments.first_seed)
+            networks = {seed: each for seed, each in by_seed if each.nodes <= arguments.most_nodes}
         else:
             seeds = seeds_of(arguments)
             networks = {seed: generate(NODES, arguments.degree, seed=seed) for seed in seeds}
