@@ -56,7 +56,7 @@ def draw_campaign(walk: Walk, campaign: Campaign, axes: Axes | None = None) -> F
         fates = (fate for fate in ("overflowed", "lost", "held") if campaign[fate])
         if rest := ", ".join(f"{campaign[fate]:,} {fate}" for fate in fates):
             readings.plot([], [], linestyle="none", label=f"the rest: {rest}")
-        readings.legend(loc="upper left", frameon=False)
+        readings.legend(loc="best", frameon=False)
     else:
         readings.legend(handles=[*sensors.lines, *readings.lines], fontsize=7, loc="center left")
     return sensors.figure.figure

@@ -114,7 +114,8 @@ class MapAxes:
         if len(routes) <= len(FLEET):
             if len(routes[mule]) == 1:
                 return f"mule {mule} (stayed home)"
-            return f"mule {mule}" + (f": {captions.length(walk, lengths[mule])}" if lengths else "")
+            flown = f", distance {captions.length(walk, lengths[mule])}" if lengths else ""
+            return f"mule {mule}{flown}"
         if mule:
             return None
         label = f"{len(routes):,} mules, a colour each"

@@ -63,7 +63,7 @@ def test_a_fleets_animation_follows_its_paths(tmp_path):
 def test_a_planned_fleets_legend_gives_each_length():
     result = simulate(APART, algorithm=Given([(10, 0), (0, 10.5)]), mules=3)
     labels = [text.get_text() for text in plot(APART, result).legends[0].get_texts()]
-    assert {"mule 0: 20", "mule 1: 21", "mule 2 (stayed home)"} < set(labels)
+    assert {"mule 0, distance 20", "mule 1, distance 21", "mule 2 (stayed home)"} < set(labels)
     assert labels.count("stop at a point") == 1
 
 
