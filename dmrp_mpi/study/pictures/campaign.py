@@ -58,8 +58,19 @@ def draw_campaign(walk: Walk, campaign: Campaign, axes: Axes | None = None) -> F
             readings.plot([], [], linestyle="none", label=f"the rest: {rest}")
         readings.legend(loc="best", frameon=False)
     else:
-        readings.legend(handles=[*sensors.lines, *readings.lines], fontsize=7, loc="center left")
+        _add_legend_above_curves(sensors, readings)
     return sensors.figure.figure
+
+
+def _add_legend_above_curves(sensors: Axes, readings: Axes) -> None:
+    """On shared axes the curves may cross any corner, so the legend gets a band of its own."""
+    lines = [*sensors.lines, *readings.lines]
+    legend = readings.legend(handles=lines, fontsize=7, loc="upper left", frameon=False)
+    band = min(legend.get_window_extent().height / readings.bbox.height + 0.02, 0.5)
+    for axes in sensors, readings:
+        top = axes.get_ylim()[1]
+        axes.set_yticks([tick for tick in axes.get_yticks() if tick <= top])
+        axes.set_ylim(0, top / (1 - band))
 
 
 def _panels(walk: Walk, campaign: Campaign) -> tuple[Axes, Axes]:

@@ -44,6 +44,8 @@ def test_where_no_time_passes_the_curves_go_by_tours_also_on_given_axes():
     assert curves["delivered"].tolist() == [[0, 0], [1, 4], [2, 8], [3, 12]]
     assert curves["living"].tolist() == [[0, 4], [1, 4], [2, 4], [3, 4]]
     assert figure.axes[1].lines[1].get_drawstyle() == "steps-post"
+    legend = figure.axes[1].get_legend().get_window_extent()
+    assert axes.transData.transform((0, 4))[1] < legend.y0
 
 
 def test_the_legend_accounts_for_every_reading():
