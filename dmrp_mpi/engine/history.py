@@ -60,8 +60,6 @@ class TourRecord(NamedTuple):
     start: float
     held: Sequence[int]
     battery: Sequence[float] | None
-    # For `relay`, each node's parent, or -1.
-    parents: Sequence[int] | None
 
 
 class Walk(NamedTuple):
@@ -83,8 +81,10 @@ def walk_of(job: Job, outcome: Outcome, result: RunResult, chosen_tour: int | No
     failure = None if outcome.failure is None else str(outcome.failure)
     tour = None
     if shown := outcome.shown:
-        job, outcome = shown.job, shown.outcome
-        result = replace(result_of(job, outcome), seed=result.seed, campaign=result.campaign)
+        # A later tour has a seed of its own, but only the campaign's repeats the picture.
+        seed, job, outcome = job.settings.seed, shown.job, shown.outcome
+        assert seed is not None
+        result = replace(result_of(job, outcome), seed=seed, campaign=result.campaign)
         tour = None if failure else _tour_record(shown, chosen_tour)
     log, meter = outcome.host.log, outcome.host.meter
     # A picture can colour each sensor, whether or not the result lists them.
@@ -100,12 +100,9 @@ def _tour_record(shown: ShownTour, chosen: int | None) -> TourRecord:
     assert job.setup.tour is not None
     assert job.pickups is not None
     levels = [shown.levels.get(node, (0.0, 0)) for node in nodes]
-    parents = None
-    if tree := job.setup.tour.tree:
-        parents = [-1 if (up := tree.get(node, (None,))[0]) is None else up for node in nodes]
     battery = [joules or 0.0 for joules, _ in levels] if job.settings.energy else None
     held = [readings for _, readings in levels]
-    return TourRecord(job.setup.tour.number, chosen, job.pickups.start_time, held, battery, parents)
+    return TourRecord(job.setup.tour.number, chosen, job.pickups.start_time, held, battery)
 
 
 def _stops(job: Job, log: Logbook) -> Iterator[StopRecord]:

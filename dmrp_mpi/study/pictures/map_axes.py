@@ -159,6 +159,7 @@ class MapAxes:
         for handle in legend.legend_handles:
             if isinstance(handle, Line2D):
                 handle.set_markersize(float(np.clip(handle.get_markersize(), 5, 9)))
+                handle.set_linewidth(max(handle.get_linewidth(), 0.5))
                 handle.set_alpha(max(handle.get_alpha() or 1, 0.45))
         return legend
 
@@ -251,9 +252,9 @@ class MapAxes:
         links = LineCollection(
             list(scene.points[scene.tree[:, :2]]),
             colors=INK if scene.shading else BLUE,
-            linewidths=self.dot_size * (0.12 + 0.7 * np.sqrt(senders / senders.max())),
+            linewidths=0.12 * self.dot_size + 3.5 * self.scale * np.sqrt(senders / senders.max()),
             capstyle="round",
-            zorder=1.5,
+            zorder=1.5 if len(senders) <= _MOST_LINKS else 2.5,  # Above dots that would hide it.
             label="to the parent (wider for more sensors)",
             rasterized=len(senders) > MOST_VECTOR_MARKS,
         )

@@ -7,6 +7,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from dmrp_mpi import InputError, Network, RunResult, plot, simulate
+from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.protocol.algorithms import AlgNUM
 
 LINE = Network.from_positions([(x, 0) for x in range(5)], 1)
 # The sensors die one by one, after more tours than `progress` has rows for.
@@ -69,6 +71,18 @@ def test_a_tour_or_a_colouring_asks_for_the_map(tmp_path):
         assert all(each in path.read_text() for each in words)
     with pytest.raises(InputError, match="buffer needs a campaign"):
         simulate(LINE, plot=path, colour="buffer")
+
+
+def test_a_failed_tour_is_drawn_with_the_seed_that_repeats_it(tmp_path):
+    class Late(AlgNUM):
+        def choose(self, stop, counts):
+            return -1 if stop.tour == 2 else super().choose(stop, counts)
+
+    with pytest.raises(StrategyError):
+        simulate(LINE, algorithm=Late, tours=3, seed=7, plot=tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text()
+    assert '"seed 7"' in page
+    assert '"failure":"in tour 2' in page
 
 
 def test_a_pdf_has_no_font_that_publishers_refuse(tmp_path):

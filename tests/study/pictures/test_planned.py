@@ -67,6 +67,18 @@ def test_a_planned_fleets_legend_gives_each_length():
     assert labels.count("stop at a point") == 1
 
 
+def test_a_flights_discs_cover_every_sensor_across_the_date_line():
+    places = np.random.default_rng(0).uniform((179.99, 60), (180.01, 60.01), (12, 2))
+    places[:, 0] = (places[:, 0] + 180) % 360 - 180
+    network = Network.from_positions(places, 150, geographic=True, allow_pieces=True)
+    result = simulate(network, algorithm="flight", mules=2, seed=1, param={"effort": 0.05})
+    [axes] = plot(network, result).axes
+    marks, centres = marks_of(axes), np.array([disc.center for disc in axes.findobj(Circle)])
+    gaps = np.linalg.norm(np.array(marks["sensor"])[:, None] - centres, axis=2)
+    assert gaps.min(axis=1).max() == pytest.approx(150, rel=1e-3)
+    assert np.ptp(centres, axis=0).max() < 1200
+
+
 def test_a_tour_of_every_node_has_no_discs():
     assert not plot(APART, simulate(APART, algorithm="tsp")).findobj(Circle)
 
