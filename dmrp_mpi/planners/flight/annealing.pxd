@@ -16,7 +16,7 @@ cdef class Annealing:
     cdef Tour _tour
     cdef Dice _dice
 
-    @cython.locals(turn=Disc, most=double, end=cython.longlong, trial=cython.longlong)
+    @cython.locals(turn=Disc, most=double, turns=list, end=cython.longlong, trial=cython.longlong)
     cpdef object run(self, long long trials, long long work, double heat)
 
     @cython.locals(leg=Leg, string=int)

@@ -25,11 +25,13 @@ class Annealing:
         self._repair.sliding.precision = _PRECISION * heat
         end = tour.work + work
         turns = [turn for route in tour.routes() for turn in route]
+        # Taken in order, each trial finds its part of a large tour in the processor's cache.
+        first = dice.below(len(turns))
         for trial in range(trials if turns else 0):
             if tour.work >= end:
                 return trial
             tour.work += 10
-            turn = turns[dice.below(len(turns))]
+            turn = turns[(first + trial) % len(turns)]
             if not turn.is_turn:
                 turn = turn.leg.start if dice.below(2) else turn.leg.end
             # Much like -log(u), which each C library rounds in its own way.

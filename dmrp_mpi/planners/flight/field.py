@@ -1,10 +1,11 @@
 """The discs that a tour must cross, and the making of tours over them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from dmrp_mpi.network.geometry import Points
+from dmrp_mpi.network.proximity import kd_tree
 from dmrp_mpi.planners.dice import Dice
 from dmrp_mpi.planners.flight.repair import Repair
 from dmrp_mpi.planners.flight.tour import Tour
@@ -25,14 +26,29 @@ class Field:
         self._listed = centres.tolist()
         self._near = _near_discs(centres, radius)
 
-    def tour(self, routes: Iterable[Sequence[Turn]]) -> Repair:
+    def tour(self, routes: Sequence[Sequence[Turn]]) -> Repair:
         """One that begins as these routes, and is then bent to the discs that they miss."""
         tour = Tour(self._listed, self._near, self.radius)
         for turns in routes:
             tour.add_route(turns)
         repair = Repair(tour, self.dice)
-        repair.complete()
+        repair.complete(self._nearest_turns([turn for turns in routes for turn in turns]))
         return repair
+
+    def _nearest_turns(self, turns: Sequence[Turn]) -> list[int] | None:
+        """For each disc, the disc of the turn that is nearest to its centre."""
+        if not turns:
+            return None
+        table = np.array(turns)
+        nearest: list[int] = (
+            table[kd_tree(table[:, 1:]).query(self.centres)[1], 0].astype(int).tolist()
+        )
+        return nearest
+
+
+def turns_of(tour: Tour) -> list[list[Turn]]:
+    """Those of each route, from which `Field.tour` makes a copy."""
+    return [[(turn.index, turn.turn_x, turn.turn_y) for turn in route] for route in tour.routes()]
 
 
 def _near_discs(centres: Points, radius: float) -> list[list[int]]:

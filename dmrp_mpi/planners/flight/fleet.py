@@ -8,8 +8,9 @@ import numpy as np
 
 from dmrp_mpi.network.geometry import Points
 from dmrp_mpi.planners.cutting import stretches
+from dmrp_mpi.planners.flight.budget import Budget
 from dmrp_mpi.planners.flight.field import Field, Turn
-from dmrp_mpi.planners.flight.search import Budget, anneal, cooling, tighten
+from dmrp_mpi.planners.flight.search import anneal, cooling, tighten
 from dmrp_mpi.planners.flight.stops import Passage, passages
 from dmrp_mpi.planners.flight.tour import Tour
 
@@ -25,9 +26,7 @@ class Fleet(NamedTuple):
     routes: list[list[Passage]]
 
 
-def best_fleet(
-    field: Field, tour: Tour, mules: int | None, limit: float, budget: Budget, effort: float
-) -> Fleet:
+def best_fleet(field: Field, tour: Tour, mules: int | None, limit: float, budget: Budget) -> Fleet:
     """At most `mules` routes, or the fewest within `limit`, the longest as short as can be."""
     turns = _turns_at_every_disc(field, tour, limit)
     points = np.array([turn[1:] for turn in turns])
@@ -37,7 +36,7 @@ def best_fleet(
         return [turns[stretch] for stretch in stretches(home, legs, count, longest)]
 
     def attempt(count: int, left: int) -> Fleet:
-        return _balanced(field, cut(count, None), budget.left_of(1) / left, budget, effort)
+        return _balanced(field, cut(count, None), budget.left_of(1) / left, budget)
 
     attempts = _ATTEMPTS
     if mules is not None and (best := attempt(mules, attempts)).longest <= limit:
@@ -60,16 +59,14 @@ def best_fleet(
     return best
 
 
-def _balanced(
-    field: Field, routes: list[list[Turn]], work: float, budget: Budget, effort: float
-) -> Fleet:
+def _balanced(field: Field, routes: list[list[Turn]], work: float, budget: Budget) -> Fleet:
     """Each route pays for its length, and ever more for what it has above nearly the longest."""
     repair = field.tour(routes)
     tour = repair.tour
     best = _as_it_is(tour)
     heats = cooling(_HEAT, _COOLING, _STAGES)
     tour.set_limit(_NEARLY * best.longest, _PENALTY / best.longest)
-    for _ in anneal(repair, heats, _TRIALS * effort, work, budget):
+    for _ in anneal(repair, heats, _TRIALS * budget.effort, work, budget):
         if _lengths(tour) < best[:2]:
             best = _as_it_is(tour)
         tour.set_limit(_NEARLY * best.longest, _PENALTY / best.longest)

@@ -1,16 +1,18 @@
 """The planner itself: from a network to the search, and back to stops that are checked."""
 
 import math
+from copy import copy
 
 import numpy as np
 
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.planners.cutting import allowed
 from dmrp_mpi.planners.dice import Dice
+from dmrp_mpi.planners.flight.budget import Budget
 from dmrp_mpi.planners.flight.field import Field
 from dmrp_mpi.planners.flight.fleet import best_fleet
 from dmrp_mpi.planners.flight.plane import Plane
-from dmrp_mpi.planners.flight.search import Budget, shortest_tour
+from dmrp_mpi.planners.flight.search import shortest_tour
 from dmrp_mpi.planners.flight.stops import passages, stops_along
 from dmrp_mpi.planners.flight.tour import GRACE
 from dmrp_mpi.planners.planner import BuiltIn
@@ -19,9 +21,6 @@ from dmrp_mpi.planners.reach import in_range, leg_lengths
 from dmrp_mpi.planners.stops import Stop, check_points_allowed, route_through
 
 Routes = list[list[Stop]]
-
-_WORK_PER_DISC = 600_000
-_FULLY_WORKED = 10_000
 
 
 class Flight(BuiltIn):
@@ -39,7 +38,7 @@ class Flight(BuiltIn):
     def _polling(self, network: Network) -> Polling:
         check_points_allowed(network)
         polling = Polling(self.effort)
-        polling.random = self.random
+        polling.random = copy(self.random)
         return polling
 
     def _improved(
@@ -58,13 +57,12 @@ class Flight(BuiltIn):
         start = [
             (disc, float(field.centres[disc, 0]), float(field.centres[disc, 1])) for disc in stops
         ]
-        work = self.effort * _WORK_PER_DISC * min(len(nodes), _FULLY_WORKED)
-        tour = shortest_tour(field, start, Budget(work, "flight"), self.effort)
+        tour = shortest_tour(field, start, Budget(len(nodes), self.effort, "the flight"))
         if mules == 1 and tour.cost <= limit:
             routes = passages(tour)
         else:
-            budget = Budget(work, "flight's fleet")
-            routes = best_fleet(field, tour, mules, limit, budget, self.effort).routes
+            budget = Budget(len(nodes), self.effort, "the fleet's flights")
+            routes = best_fleet(field, tour, mules, limit, budget).routes
         flown = [plane.stops(points) for points in stops_along(field, routes)]
         return min(flown, polled, key=lambda routes: _faults(network, routes, mules, max_length))
 

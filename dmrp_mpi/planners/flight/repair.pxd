@@ -18,8 +18,8 @@ cdef class Repair:
     cdef list _found
     cdef long long _search
 
-    @cython.locals(disc=Disc)
-    cpdef complete(self)
+    @cython.locals(disc=Disc, turn=Disc)
+    cpdef complete(self, list nearest_turns)
 
     @cython.locals(disc=Disc)
     cpdef tighten(self, double precision)

@@ -21,13 +21,16 @@ class Repair:
         self._found: list[Leg] = []
         self._search = 0
 
-    def complete(self) -> None:
-        """Make a first tour of the routes that were added, however few their turns."""
+    def complete(self, nearest_turns: list[int] | None) -> None:
+        """Make a first tour of the routes that were added. Each disc tries its nearest turn."""
         tour = self.tour
         missed = []
         for disc in tour.discs:
             if not disc.is_turn:
                 missed.append(disc)
+                if nearest_turns is not None:
+                    turn = tour.discs[nearest_turns[disc.index]]
+                    disc.leg = turn.first
         self._place_all(missed, _ENDLESS)
         self.sliding.precision = 1e-3 * tour.cost / tour.turns
         self.settle(_ENDLESS)
@@ -127,10 +130,9 @@ class Repair:
         for near in disc.near:
             self._list_legs_of(near)
         if not self._found:
-            for near in tour.discs:
-                if near.is_turn:
-                    self._list_legs_of(near)
-            tour.work += len(tour.discs)
+            # Only while a tour is first made can a disc have no placed disc near it.
+            for near in [tour.bases[0], *tour.routes()[0]]:
+                self._list_legs_of(near)
         if len(tour.bases) > 1:
             self._list_legs_of(tour.bases[self.dice.below(len(tour.bases))])
         changed = len(tour.changed_legs)

@@ -1,114 +1,125 @@
-"""The search for one short tour: many are roughly annealed, and borrow from each other."""
+"""The search for one short tour.
 
+Many rough tours borrow from each other, which finds a good overall shape. The best is then annealed
+slowly, which is what finds the repeating patterns of a regular field.
+"""
+
+import gc
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from statistics import median
 
 from dmrp_mpi.planners.flight.annealing import Annealing
+from dmrp_mpi.planners.flight.budget import Budget
 from dmrp_mpi.planners.flight.crossing import Crossing
-from dmrp_mpi.planners.flight.field import Field, Turn
+from dmrp_mpi.planners.flight.field import Field, Turn, turns_of
 from dmrp_mpi.planners.flight.repair import Repair
 from dmrp_mpi.planners.flight.tour import Tour
-from dmrp_mpi.planners.progress import Progress
 
-_WORK_AT_ONCE = 10_000_000  # between chances to report progress, or to be interrupted
-_MOST_DISCS_IN_ALL = 300_000
-_FEWEST_TOURS = 6
-_FIRST_SHARE = 0.4
-_FIRST_TRIALS = 10
-_FIRST_HEAT = 0.1
-_FIRST_COOLING = 0.75
-_FIRST_STAGES = 6
-_MOST_TOURS = 100
-_TRADES = 3
+
+def cooling(first: float, factor: float, stages: int) -> list[float]:
+    """By multiplying, as each C library rounds a power in its own way."""
+    heats = [first]
+    while len(heats) < stages:
+        heats.append(heats[-1] * factor)
+    return heats
+
+
+# The shares of the budget by which the rough tours are made, and have done borrowing.
+_MADE_BY, _EVOLVED_BY = 0.3, 0.68
+# The population's size at an effort of 1. Larger tours take longer to agree, so they are fewer.
+_FEWEST_TOURS, _MOST_TOURS, _MOST_TURNS_IN_ALL = 4, 100, 20_000
+_MOST_DISCS_IN_ALL = 300_000  # at any effort, to bound the memory
+# A tour takes only a little from each lender, or all would soon be alike.
+_FEWEST_TRADES, _TURNS_PER_TRADE = 3, 150
 _IDLE_ROUNDS = 4
-_LAST_SHARE = 0.1
-_LAST_HEAT = 0.03
-_LAST_COOLING = 0.85
-_LAST_TRIALS = 200
-_PRECISION = 0.0001
-_LONE_HEAT = 0.1
-_LONE_COOLING = 0.87
+
+# Heats are in typical legs, and trials are for each turn.
+_ROUGH_HEATS, _ROUGH_TRIALS = cooling(0.1, 0.75, 6), 10
+_SLOW_HEATS, _SLOW_TRIALS = [*cooling(0.1, 0.94, 30), 0.008, 0.002], 1000
+_LONE_HEATS = cooling(0.1, 0.9, 32)
+_ROUGH_PRECISION, _EVER_FINER = 1e-4, cooling(1e-3, 0.3, 12)
+_WORK_AT_ONCE = 10_000_000  # between chances to report progress, or to be interrupted
 
 
-class Budget:
-    """Work, as `Tour.work` counts it."""
-
-    def __init__(self, work: float, name: str) -> None:
-        self.whole, self.spent = work, 0
-        self._progress = Progress(name)
-
-    def spend(self, tour: Tour) -> None:
-        self.spent += tour.work
-        tour.work = 0
-        self._progress.report(min(self.spent / self.whole, 1))
-
-    def left_of(self, share: float) -> float:
-        return share * self.whole - self.spent
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """No tour is garbage until the search ends, and scanning them takes a tenth of its time."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
-def shortest_tour(field: Field, start: Sequence[Turn], budget: Budget, effort: float) -> Tour:
-    tours = _first_tours(field, start, budget, effort)
-    if len(tours) > 1:
-        _evolve(tours, field, budget)
-    best = min(tours, key=_cost)
+@_collector_paused()
+def shortest_tour(field: Field, start: Sequence[Turn], budget: Budget) -> Tour:
+    """No longer than the tour through `start`, which must cross every disc."""
+    best = field.tour([start])
     tighten(best)
-    twin = field.tour([[(turn.index, turn.turn_x, turn.turn_y) for turn in best.tour.routes()[0]]])
-    heats = (
-        cooling(_LAST_HEAT, _LAST_COOLING, 20)
-        if len(tours) > 1
-        else cooling(_LONE_HEAT, _LONE_COOLING, 30)
-    )
-    for _ in anneal(twin, heats, _LAST_TRIALS * effort, budget.left_of(1), budget):
-        pass
+    tours = _rough_tours(field, best.tour.turns, budget)
+    _evolve(tours, budget)
+    best = min([best, *tours], key=_cost)
+    tighten(best)
+    twin = field.tour(turns_of(best.tour))
+    heats = _SLOW_HEATS if tours else _LONE_HEATS
+    for _ in anneal(twin, heats, _SLOW_TRIALS * budget.effort, budget.left_of(1), budget):
+        # A hot tour is worse as a whole, but may be better in parts.
+        if tours:
+            Crossing(best).borrow(twin.tour, len(field.centres))
     tighten(twin)
-    if len(tours) > 1:
-        Crossing(best).borrow(twin.tour, len(field.centres))
+    if tours:
         Crossing(twin).borrow(best.tour, len(field.centres))
-        tighten(best)
         tighten(twin)
+    tighten(best)
     return min(best, twin, key=_cost).tour
 
 
-def _first_tours(
-    field: Field, start: Sequence[Turn], budget: Budget, effort: float
-) -> list[Repair]:
-    most = min(_MOST_TOURS * effort, _MOST_DISCS_IN_ALL // len(field.centres))
-    tours = [field.tour([start])]
-    budget.spend(tours[0].tour)
-    if most < _FEWEST_TOURS:
-        return tours
-    heats = cooling(_FIRST_HEAT, _FIRST_COOLING, _FIRST_STAGES)
-    while len(tours) < most and budget.left_of(_FIRST_SHARE) > 0:
-        tours.append(field.tour([[]]))
-        for _ in anneal(
-            tours[-1], heats, _FIRST_TRIALS, _FIRST_SHARE * budget.whole / _FEWEST_TOURS, budget
-        ):
+def _rough_tours(field: Field, turns: int, budget: Budget) -> list[Repair]:
+    """Each is made by putting in the discs in a random order. A very large field gets none."""
+    discs, most_turns = len(field.centres), _MOST_TURNS_IN_ALL * budget.effort
+    most = min(_MOST_TOURS * math.sqrt(budget.effort), _MOST_DISCS_IN_ALL // discs)
+    if min(most, most_turns / turns) < _FEWEST_TOURS:
+        return []
+    tours: list[Repair] = []
+    work = _MADE_BY * budget.whole / _FEWEST_TOURS
+    while len(tours) < most and most_turns > 0 and budget.left_of(_MADE_BY) > 0:
+        repair = field.tour([[]])
+        for _ in anneal(repair, _ROUGH_HEATS, _ROUGH_TRIALS, work, budget):
             pass
-        tours[-1].tighten(_PRECISION * typical_leg(tours[-1].tour))
+        repair.tighten(_ROUGH_PRECISION * _typical_leg(repair.tour))
+        budget.spend(repair.tour)
+        tours.append(repair)
+        most_turns -= repair.tour.turns
     return tours
 
 
-def _evolve(tours: list[Repair], field: Field, budget: Budget) -> None:
-    """Until the tours have nothing more to gain from each other."""
+def _evolve(tours: list[Repair], budget: Budget) -> None:
+    """In each round, each tour borrows from another, until none has anything more to gain."""
     idle = 0
     while idle < _IDLE_ROUNDS:
         idle += 1
-        tours.sort(key=lambda _: field.dice.fraction())
-        for lender, borrower in zip([tours[-1], *tours], tours, strict=False):
-            if budget.left_of(1 - _LAST_SHARE) <= 0:
+        tours.sort(key=lambda repair: repair.dice.fraction())
+        for place, borrower in enumerate(tours):
+            if budget.left_of(_EVOLVED_BY) <= 0:
                 return
-            if Crossing(borrower).borrow(lender.tour, _TRADES):
+            lender = tours[place - 1].tour
+            trades = max(_FEWEST_TRADES, lender.turns // _TURNS_PER_TRADE)
+            if Crossing(borrower).borrow(lender, trades):
                 idle = 0
             budget.spend(borrower.tour)
-            budget.spend(lender.tour)
+            budget.spend(lender)
 
 
 def anneal(
     repair: Repair, heats: Sequence[float], trials: float, work: float, budget: Budget
 ) -> Iterator[None]:
-    """At most so many `trials` for each turn, and so much `work`. Pauses after each heat."""
+    """At most so many `trials` for each turn, and so much `work`. It pauses after each heat."""
     tour, annealing = repair.tour, Annealing(repair)
-    leg = typical_leg(tour)
+    leg = _typical_leg(tour)
     for heat in heats:
         trials_left, work_left = int(trials * tour.turns / len(heats)), int(work / len(heats))
         while trials_left > 0 and work_left > 0:
@@ -118,22 +129,17 @@ def anneal(
         yield
 
 
-def cooling(first: float, factor: float, stages: int) -> list[float]:
-    heats = [first]
-    while len(heats) < stages:
-        heats.append(heats[-1] * factor)
-    return heats
-
-
 def tighten(repair: Repair) -> None:
-    for precision in cooling(1e-3 * typical_leg(repair.tour), 0.3, 12):
-        repair.tighten(precision)
+    """Slide every turn until next to nothing is gained."""
+    leg = _typical_leg(repair.tour)
+    for precision in _EVER_FINER:
+        repair.tighten(precision * leg)
 
 
-def typical_leg(tour: Tour) -> float:
+def _typical_leg(tour: Tour) -> float:
     """The scale of a change. A mean would be swayed by a base that is far away."""
-    legs = [turn.first.length + turn.second.length for route in tour.routes() for turn in route]
-    return max(median(legs or [0]) / 2, tour.radius) if len(legs) > 4 else tour.radius
+    pairs = [turn.first.length + turn.second.length for route in tour.routes() for turn in route]
+    return max(median(pairs) / 2, tour.radius) if len(pairs) > 4 else tour.radius
 
 
 def _cost(repair: Repair) -> float:
