@@ -12,7 +12,7 @@ from dmrp_mpi.planners.flight.tour import Tour
 from dmrp_mpi.planners.search.near import near_lists
 
 _NEAR_DISCS = 8
-_CELL = 0.6  # radii
+_CELL = 0.6  # the side of a cell of the grid in `_near_discs`, in radii
 
 # A disc's index, and a point in the disc.
 Turn = tuple[int, float, float]
@@ -25,6 +25,10 @@ class Field:
         self.centres, self.radius, self.dice = centres, radius, dice
         self._listed = centres.tolist()
         self._near = _near_discs(centres, radius)
+
+    def centre_of(self, disc: int) -> Turn:
+        x, y = self._listed[disc]
+        return disc, x, y
 
     def tour(self, routes: Sequence[Sequence[Turn]]) -> Repair:
         """One that begins as these routes, and is then bent to the discs that they miss."""

@@ -13,11 +13,18 @@ from dmrp_mpi.planners.flight.field import Field, Turn
 from dmrp_mpi.planners.flight.search import anneal, cooling, tighten
 from dmrp_mpi.planners.flight.stops import Passage, passages
 from dmrp_mpi.planners.flight.tour import Tour
+from dmrp_mpi.settings import MOST_MULES
 
-_ATTEMPTS = 3
-_HEAT, _COOLING, _STAGES = 0.3, 0.88, 40
-_TRIALS = 600
-_NEARLY, _PENALTY = 0.98, 100.0
+_STAGES = 40
+# Heats are in typical legs, and trials are for each turn.
+_HEATS, _TRIALS = cooling(0.3, 0.88, _STAGES), 600
+
+# A margin and a weight for each heat. A route pays extra for its length once it is within that
+# share of the longest, and ever more, until a step of the longest costs `weight` steps extra.
+Pressures = list[tuple[float, float]]
+_GENTLE = list(zip(cooling(0.02, 0.95, _STAGES), cooling(4, 1.05, _STAGES), strict=True))
+# This finds where the short routes must grow by much, but stops large routes from trading freely.
+_FIRM = list(zip(cooling(0.1, 0.95, _STAGES), cooling(3, 1.1, _STAGES), strict=True))
 
 
 class Fleet(NamedTuple):
@@ -26,8 +33,18 @@ class Fleet(NamedTuple):
     routes: list[list[Passage]]
 
 
-def best_fleet(field: Field, tour: Tour, mules: int | None, limit: float, budget: Budget) -> Fleet:
-    """At most `mules` routes, or the fewest within `limit`, the longest as short as can be."""
+def best_fleet(
+    field: Field,
+    tour: Tour,
+    rival: list[list[Turn]],
+    mules: int | None,
+    limit: float,
+    budget: Budget,
+) -> Fleet:
+    """At most `mules` routes, or the fewest within `limit`, the longest as short as can be.
+
+    It starts from cuts of `tour`, and once from the routes of `rival`.
+    """
     turns = _turns_at_every_disc(field, tour, limit)
     points = np.array([turn[1:] for turn in turns])
     home, legs = _norms(points), _norms(np.diff(points, axis=0))
@@ -35,46 +52,54 @@ def best_fleet(field: Field, tour: Tour, mules: int | None, limit: float, budget
     def cut(count: int | None, longest: float | None) -> list[list[Turn]]:
         return [turns[stretch] for stretch in stretches(home, legs, count, longest)]
 
-    def attempt(count: int, left: int) -> Fleet:
-        return _balanced(field, cut(count, None), budget.left_of(1) / left, budget)
+    def attempt(count: int, share: float, pressures: Pressures = _GENTLE) -> Fleet:
+        routes = cut(count, None)
+        spare: list[list[Turn]] = [[]] * (min(count, len(turns)) - len(routes))
+        return _balanced(field, routes + spare, pressures, share, budget)
 
-    attempts = _ATTEMPTS
-    if mules is not None and (best := attempt(mules, attempts)).longest <= limit:
-        attempts -= 1
-    else:
-        best = _bare(cut(None, limit))
-        # A search for the fewest routes, between a number that will do and one that will not.
-        too_few, attempts = mules or math.ceil(tour.cost / limit) - 1, attempts - 1
-        count = len(best.routes)
-        while count > too_few:
-            fleet = attempt(count, 3)
-            if fleet.longest <= limit:
-                best = min(best, fleet, key=lambda fleet: (len(fleet.routes), fleet.longest))
-            else:
-                too_few = count
-            count = min(len(best.routes) - 1, math.ceil(best.total / limit))
-            count = max(count, (too_few + len(best.routes)) // 2)
-    for left in range(attempts, 0, -1):
-        best = min(best, attempt(mules or len(best.routes), left), key=lambda fleet: fleet[:2])
-    return best
+    def rank(fleet: Fleet) -> tuple[float, ...]:
+        return fleet.longest > limit, max(len(fleet.routes), mules or 0), fleet.longest, fleet.total
+
+    best = _as_cut(cut(None, limit))
+    if len(best.routes) > 2 * MOST_MULES:  # They will be refused, and the user need not wait.
+        return best
+    best = min(best, attempt(mules or len(best.routes), 1 / 3), key=rank)
+    if rival:
+        best = min(best, _balanced(field, rival, _GENTLE, 1 / 4, budget), key=rank)
+    too_few = mules or math.ceil(tour.cost / limit) - 1
+    while (enough := len(best.routes)) > too_few + 1:
+        # Fewer routes fly out and home less often, so the total length makes a careful guess.
+        count = max(min(math.ceil(best.total / limit), enough - 1), (too_few + enough) // 2)
+        best = min(best, attempt(count, 1 / 3), key=rank)
+        if len(best.routes) > count:
+            too_few = count
+    count = mules or len(best.routes)
+    return min(best, attempt(count, 1 / 3, _FIRM), attempt(count, 1), key=rank)
 
 
-def _balanced(field: Field, routes: list[list[Turn]], work: float, budget: Budget) -> Fleet:
-    """Each route pays for its length, and ever more for what it has above nearly the longest."""
+def _balanced(
+    field: Field, routes: list[list[Turn]], pressures: Pressures, share: float, budget: Budget
+) -> Fleet:
+    """Anneal the routes together, with this share of the work that is left.
+
+    The total length counts at first, to keep them neat, and the longest ever more.
+    """
     repair = field.tour(routes)
     tour = repair.tour
-    best = _as_it_is(tour)
-    heats = cooling(_HEAT, _COOLING, _STAGES)
-    tour.set_limit(_NEARLY * best.longest, _PENALTY / best.longest)
-    for _ in anneal(repair, heats, _TRIALS * budget.effort, work, budget):
-        if _lengths(tour) < best[:2]:
-            best = _as_it_is(tour)
-        tour.set_limit(_NEARLY * best.longest, _PENALTY / best.longest)
+    least, best = _lengths(tour), _as_it_is(tour)
+    stages = anneal(repair, _HEATS, _TRIALS * budget.effort, share * budget.left_of(1), budget)
+    for margin, weight in pressures:
+        longest = least[0]
+        tour.set_limit((1 - margin) * longest, weight / (2 * margin * longest))
+        next(stages)
+        if _lengths(tour) < least:
+            least, best = _lengths(tour), _as_it_is(tour)
     tighten(repair)
-    return min(best, _as_it_is(tour), key=lambda fleet: fleet[:2])
+    return _as_it_is(tour) if _lengths(tour) < least else best
 
 
 def _lengths(tour: Tour) -> tuple[float, float]:
+    """The longest route's, and the total."""
     lengths = [base.first.route.length for base in tour.bases]
     return max(lengths), math.fsum(lengths)
 
@@ -83,38 +108,29 @@ def _as_it_is(tour: Tour) -> Fleet:
     return Fleet(*_lengths(tour), [route for route in passages(tour) if len(route) > 1])
 
 
-def _bare(routes: list[list[Turn]]) -> Fleet:
+def _as_cut(routes: list[list[Turn]]) -> Fleet:
     """With a stop for each disc, and so exactly as long as the cut made it."""
-    flown = []
-    for route in routes:
-        turns = [(0, 0.0, 0.0), *route, (0, 0.0, 0.0)]
-        flown.append([Passage(a[0], a[1:], b[1:], []) for a, b in pairwise(turns)])
-    lengths = [
-        math.fsum(_norms(np.array([np.subtract(leg.end, leg.start) for leg in route])))
-        for route in flown
-    ]
+    closed = [[(0, 0.0, 0.0), *route, (0, 0.0, 0.0)] for route in routes]
+    lengths = [math.fsum(_norms(np.diff(turns, axis=0)[:, 1:])) for turns in closed]
+    flown = [[Passage(a[0], a[1:], b[1:], []) for a, b in pairwise(turns)] for turns in closed]
     return Fleet(max(lengths), math.fsum(lengths), flown)
 
 
 def _turns_at_every_disc(field: Field, tour: Tour, limit: float) -> list[Turn]:
     """Where the tour passes each, so that it can be cut anywhere without missing one."""
-    turns: list[Turn] = []
+    discs, points = [], []
     for disc, start, end, crossed in passages(tour)[0]:
-        turns.append((disc, *start))
         step, centres = np.subtract(end, start), field.centres[crossed] - start
         along = centres[:, 0] * step[0] + centres[:, 1] * step[1]
-        shares = (along / ((step * step).sum() + 1e-300)).clip(0, 1).tolist()
-        for share, disc in sorted(zip(shares, crossed, strict=True)):
-            x, y = (start + share * step).tolist()
-            turns.append((disc, x, y))
-    # A point that is too far for any route gives way to its disc's nearest.
-    nearest = field.centres[1:] * (1 - field.radius / _norms(field.centres[1:]))[:, None]
-    return [
-        (disc, x, y)
-        if 2 * math.sqrt(x * x + y * y) <= limit
-        else (disc, float(nearest[disc - 1, 0]), float(nearest[disc - 1, 1]))
-        for disc, x, y in turns[1:]
-    ]
+        shares = (along / ((step * step).sum() + 1e-300)).clip(0, 1)
+        order = np.argsort(shares, kind="stable")
+        discs += [disc, *(crossed[place] for place in order)]
+        points += [start, *(start + shares[order, None] * step)]
+    discs, passed = discs[1:], np.array(points[1:])
+    # A point that is too far for any route gives way to its disc's nearest to the base.
+    centres, is_far = field.centres[discs], 2 * _norms(passed) > limit
+    passed[is_far] = (centres * (1 - field.radius / _norms(centres))[:, None])[is_far]
+    return [(disc, x, y) for disc, (x, y) in zip(discs, passed.tolist(), strict=True)]
 
 
 def _norms(steps: Points) -> Points:

@@ -22,18 +22,20 @@ from dmrp_mpi.planners.stops import Stop, check_points_allowed, route_through
 
 Routes = list[list[Stop]]
 
+# A smaller disc is lost in the rounding of the plane, and is as well served at its centre.
+_LEAST_RADIUS = 100 * GRACE
+
 
 class Flight(BuiltIn):
     """It starts from the plan of `polling` at the same seed and effort, and is never worse."""
 
     def plan(self, network: Network) -> list[Stop]:
-        polled = self._polling(network).plan(network)
-        (stops,) = self._improved(network, [list(polled)], 1, None)
+        (stops,) = self._improved(network, [self._polling(network).plan(network)], 1, None)
         return stops
 
     def plan_fleet(self, network: Network, mules: int | None, max_length: float | None) -> Routes:
         polled = self._polling(network).plan_fleet(network, mules, max_length)
-        return self._improved(network, [list(stops) for stops in polled], mules, max_length)
+        return self._improved(network, polled, mules, max_length)
 
     def _polling(self, network: Network) -> Polling:
         check_points_allowed(network)
@@ -42,43 +44,47 @@ class Flight(BuiltIn):
         return polling
 
     def _improved(
-        self, network: Network, polled: Routes, mules: int | None, max_length: float | None
+        self, network: Network, polled: list[list[int]], mules: int | None, max_length: float | None
     ) -> Routes:
+        plans: list[Routes] = [[list(stops) for stops in polled]]
         plane = Plane(network)
+        # Each stop is rounded as it leaves the plane, which must not take a route over the limit.
         limit = plane.scaled(allowed(max_length)) - plane.rounding * network.nodes / 4
-        wanted = 2 * (np.hypot(*plane.points.T) - plane.radius) <= limit
-        wanted[network.base] = wanted[network.neighbours(network.base)] = False
-        if not wanted.any() or plane.radius < 100 * GRACE:
-            return polled
-        nodes = [network.base, *np.flatnonzero(wanted).tolist()]
+        is_wanted = 2 * (np.hypot(*plane.points.T) - plane.radius) <= limit
+        is_wanted[network.base] = is_wanted[network.neighbours(network.base)] = False
+        if not is_wanted.any() or plane.radius < _LEAST_RADIUS:
+            return plans[0]
+        nodes = [network.base, *np.flatnonzero(is_wanted).tolist()]
         field = Field(plane.points[nodes], plane.radius, Dice(self.random.getrandbits(64)))
-        discs = {node: disc for disc, node in enumerate(nodes) if disc}
-        stops = dict.fromkeys(discs[stop] for route in polled for stop in route if stop in discs)
-        start = [
-            (disc, float(field.centres[disc, 0]), float(field.centres[disc, 1])) for disc in stops
+        # Each disc can be a turn only once.
+        unused = {node: disc for disc, node in enumerate(nodes) if disc}
+        starts = [
+            [field.centre_of(unused.pop(stop)) for stop in stops if stop in unused]
+            for stops in polled
         ]
-        tour = shortest_tour(field, start, Budget(len(nodes), self.effort, "the flight"))
-        if mules == 1 and tour.cost <= limit:
+        joined = [turn for turns in starts for turn in turns]
+        tour = shortest_tour(field, joined, Budget(len(nodes), self.effort, "the flight"))
+        if mules in (1, None) and tour.cost <= limit:
             routes = passages(tour)
         else:
             budget = Budget(len(nodes), self.effort, "the fleet's flights")
-            routes = best_fleet(field, tour, mules, limit, budget).routes
-        flown = [plane.stops(points) for points in stops_along(field, routes)]
-        return min(flown, polled, key=lambda routes: _faults(network, routes, mules, max_length))
+            routes = best_fleet(field, tour, starts, mules, limit, budget).routes
+        plans.append([plane.stops(points) for points in stops_along(field, routes)])
+        return min(plans, key=lambda plan: _faults(network, plan, mules, max_length))
 
 
 def _faults(
     network: Network, routes: Routes, mules: int | None, max_length: float | None
 ) -> tuple[float, ...]:
-    """The gravest first, and all as the network itself measures them."""
-    unserved = np.ones(network.nodes, dtype=bool)
-    unserved[network.neighbours(network.base)] = False
+    """What counts against a plan, the gravest first, and all as the network itself measures it."""
+    is_served = np.zeros(network.nodes, dtype=bool)
+    is_served[network.neighbours(network.base)] = True
     lengths = [0.0]
     for stops in routes:
         route = route_through(network, stops)
-        unserved[in_range(network, route).targets] = False
+        is_served[in_range(network, route).targets] = True
         legs = leg_lengths(network, route)
         assert legs is not None
         lengths.append(float(legs.sum()))
-    too_long = max(lengths) > allowed(max_length)
-    return too_long, unserved.sum(), max(len(routes), mules or 0), max(lengths), math.fsum(lengths)
+    longest, fleet = max(lengths), max(len(routes), mules or 0)
+    return longest > allowed(max_length), -is_served.sum(), fleet, longest, math.fsum(lengths)
