@@ -119,8 +119,8 @@ def shortest_polling_tour(network: Network, known: float) -> float:
     model.hideOutput()
     model.setParams({"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False})
     model.setParam("misc/usesymmetry", 0)
-    model.setParam("branching/pscost/priority", 10**6)
     model.setSeparating(PY_SCIP_PARAMSETTING.OFF)
+    model.setParam("constraints/linear/sepafreq", 1)  # or the cuts would not reach the LP at once
     model.setPresolve(PY_SCIP_PARAMSETTING.OFF)
     model.setHeuristics(PY_SCIP_PARAMSETTING.OFF)
     stops = [model.addVar(vtype="B") for _ in range(network.nodes)]
@@ -131,7 +131,6 @@ def shortest_polling_tour(network: Network, known: float) -> float:
         for pair in combinations(range(network.nodes), 2)
     }
     for node, stop in enumerate(stops):
-        model.chgVarBranchPriority(stop, 1)
         model.addCons(quicksum(use for pair, use in uses.items() if node in pair) == 2 * stop)
     model.addCons(stops[network.base] == 1)
     for servers in server_lists(network):
@@ -148,14 +147,14 @@ def shortest_polling_tour(network: Network, known: float) -> float:
 def polling(effort: float) -> None:
     for reach in (15, 25, 35, 45):
         gaps, seconds = [], 0.0
-        for seed in range(5):
+        for seed in SEEDS:
             network, start = field(50, reach, seed), time.process_time()
             length = legs(network, alone(Polling(effort), network)).sum()
-            seconds += (time.process_time() - start) / len(SEEDS)
+            seconds += time.process_time() - start
             gaps.append(length / shortest_polling_tour(network, length) - 1)
         print(
             f"range {reach}: {sum(gap < 1e-6 for gap in gaps)} of {len(gaps)} optimal, "
-            f"worst {max(gaps):.2%}, {seconds:.2f} s"
+            f"worst {max(gaps):.2%}, {seconds / len(gaps):.2f} s"
         )
 
 
@@ -175,7 +174,8 @@ def fleets(effort: float) -> None:
             mules += len(planned_routes(kind(effort), network, 0, None, limit))
         print(
             f"{kind.__name__}, {nodes} nodes: the longest of 5 is {fmean(gains):.1%} shorter; "
-            f"{mules} routes of twice the side for {cut_mules}; {time.process_time() - start:.1f} s"
+            f"{mules} routes of at most twice the side, where cutting needs {cut_mules}; "
+            f"{time.process_time() - start:.1f} s"
         )
 
 
