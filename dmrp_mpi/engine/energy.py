@@ -33,9 +33,11 @@ class EnergyModel:
         self._lengths = block.lengths if settings.energy == "first-order" else None
         self._to_receive = _CC2420_RECEIVE if self._lengths is None else _ELECTRONICS
         self._broadcast = settings.broadcast
+        # Those whose first `served` has gone out. Only that one can be a broadcast.
         self._announced: set[int] = set()
 
     def charge(self, envelope: Envelope, arcs: Sequence[int], arrived: Envelope | None) -> None:
+        """Senders pay for every message, and receivers for those that `arrived`. A mule is free."""
         kind, one, many, data = envelope
         payload = payload_bytes(kind, data)
         bits = 8 * (payload + FRAME_HEADER * frames(payload))
@@ -73,6 +75,7 @@ class EnergyModel:
         self._spent[node] = self._spent.get(node, 0) + attojoules
 
     def _to_send(self, arc: int) -> int:
+        """Attojoules a bit."""
         if self._lengths is None:
             return _CC2420_SEND
         metres = 0.0 if arc < 0 else self._lengths[arc]

@@ -49,7 +49,8 @@ class Fleet:
         self.active = mules[0]
         self.round = 0
         self.finished = False
-        self._to_come = self.mules[:0:-1]
+        # Those whose turn in this round is still to come. The next is the last in the list.
+        self._to_come = list(reversed(self.mules[1:]))
 
     def next_to_arrive(self) -> Mule | None:
         """Pass the turn on until a mule travels; None while one awaits answers, or at the end."""

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from dmrp_mpi.engine.radio import Parts
 
+# By kind, and then again for the notices of loss, whose numbers follow those of the kinds.
 _IS_COUNTED = bytes(kind.counted for kind in KINDS) * 2
 
 
@@ -23,6 +24,7 @@ class Host:
 
     def __init__(self, meter: Meter, put: Send, record: Send | None) -> None:
         self.meter = meter
+        # What its parties call to send. With no radio that is the engine's `put` itself, for speed.
         self.send = self._put = put
         self._record = record
         self._on_air: Callable[[Envelope, int], Parts] | None = None
@@ -44,10 +46,12 @@ class Host:
             self._accept(lost)
 
     def carry(self, envelope: Envelope) -> "Parts":
+        """Pass an envelope through the radio. A sensor that asks is always at its own node."""
         assert self._on_air is not None
         return self._on_air(envelope, envelope[1])
 
     def handle(self, envelope: Envelope) -> None:
+        """Give an envelope that has arrived, or a notice of loss, to the party that it is for."""
         raise NotImplementedError
 
     def _transmit(self, envelope: Envelope) -> None:

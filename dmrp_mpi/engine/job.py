@@ -125,6 +125,7 @@ def make_job(
 def job_without_mules(
     network: Network, settings: Settings, mule: object, sensor: Rule | None, trace: PathLike | None
 ) -> Job:
+    """The part that all runs share. The caller adds the strategies or the plan."""
     _check_geometry(network, settings)
     if settings.is_campaign:
         from dmrp_mpi.engine.campaign.schedule import check_schedule
@@ -145,6 +146,7 @@ def job_without_mules(
     network = network.with_data() if rule else network
     losses = settings.loss, settings.edge_loss, settings.dead, settings.dead_share, network.quality
     is_lossy = any(cause is not None for cause in (*losses, settings.channel))
+    # A planned mule is answered with `serve_ack`. For a walker, `make_job` changes that.
     setup = Setup(settings, SERVE_ACK, is_lossy, for_rule)
     block = whole_block(network, settings, _dead(network, settings))
     return Job(network, setup, block, rule, trace, Scope(seed, mule, rule))
@@ -155,7 +157,7 @@ def draw_seed() -> int:
 
 
 def taken_by(code: object, parameters: Mapping[str, Value]) -> dict[str, Value]:
-    """Those that its constructor takes, if it is a class."""
+    """The parameters that the constructor of `code` takes. An object is made already: none."""
     if not isinstance(code, type):
         return {}
     return {name: value for name, value in parameters.items() if takes(code, name)}

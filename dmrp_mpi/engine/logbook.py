@@ -17,14 +17,17 @@ def _numbers() -> "array[int]":
 
 
 def _extend(numbers: "array[int]", more: Sequence[int]) -> None:
-    if type(more) is array:  # From another rank, and signed.
+    if type(more) is array:  # From another rank. It is signed, so `extend` would refuse it.
         numbers.frombytes(more.tobytes())
     else:
         numbers.extend(more)
 
 
 class Entries:
-    """Nodes, each noted with a stop and a mark. They are added in batches, which share those."""
+    """A table whose rows hold a node, a stop and a *mark*: one more number, as the logbook says.
+
+    Rows are added in batches that share a stop and a mark, so those are stored once a batch.
+    """
 
     def __init__(self) -> None:
         self._stops, self._marks, self._sizes = _numbers(), _numbers(), _numbers()
@@ -52,14 +55,16 @@ class Logbook:
     def __init__(self, lossy: bool, answers_directly: bool) -> None:
         # A walker's place is its node. A planned mule's is the number of its stop in the plan.
         self.mules, self.rounds, self.places = _numbers(), _numbers(), _numbers()
-        # Each is marked with the latest stop of any mule. Its true count is worked out for then.
+        # Those that answered a `request`, and their counts. The mark is the latest stop of any
+        # mule, since the true count is worked out for that moment.
         self.replies = Entries()
         self.counts = _numbers()
         # Those that answered `serve` with no flood: with a table, or to a planned mule.
         self.answers = Entries()
-        # Marked with their kind.
+        # Those to or from whom a message of the mule's was lost. The mark is the message's kind.
         self.lost = Entries()
-        # Those that a `serve` came to. None stands for all in range.
+        # Those that a `serve` came to. Where nothing is lost they are those that answered, or else
+        # simply all in range, for which None stands.
         self.reached = Entries() if lossy else self.answers if answers_directly else None
         # Only on the shared channel: when each stop began and ended, and the frames lost there.
         self.timetable: Timetable | None = None

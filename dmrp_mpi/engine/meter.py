@@ -6,6 +6,7 @@ from dmrp_mpi.protocol.messages import KINDS, LOST, Envelope, frames, is_answer,
 
 # The length of a C array when compiled. It leaves room for 32 kinds and their losses.
 _COUNTERS = 64
+# By kind, and then again for the notices of loss.
 _VARIES_IN_SIZE = bytes(kind.more_size is not None for kind in KINDS) * 2
 
 
@@ -35,7 +36,7 @@ class Meter:
 
     def _count_by_node(self, envelope: Envelope) -> None:
         kind, one, many, _ = envelope
-        received = self.received if kind < LOST else Counter()
+        received = self.received if kind < LOST else Counter()  # A lost message is only sent.
         at_one, at_many = (received, self.sent) if is_answer(kind % LOST) else (self.sent, received)
         at_one[one] += len(many)
         at_many.update(many)

@@ -44,5 +44,5 @@ cdef class MuleHost(Host):
 
     cdef bint _is_collecting(self) except -1
 
-    @cython.locals(place=Py_ssize_t, arc=int, near=Py_ssize_t)
+    @cython.locals(size=Py_ssize_t, arc=int, near=Py_ssize_t)
     cdef _coordinates(self, int node, int first, int last)

@@ -55,14 +55,18 @@ class MuleHost(Host):
         self._job = job
         self._pickups = job.pickups
         self._arrives_at_once = not job.settings.channel
+        # Compiled, this is a C integer, so a number that is no kind stands for None.
         self._direct_answer = job.setup.direct_answer or -1
+        # By mule, the number in the logbook of its latest stop.
         self._latest_stops = [0] * job.mules
         self._offsets, self._targets = table.offsets, table.targets
         network = job.network
-        seen = np.arange(network.nodes, dtype=np.int32)
-        plane = network.plane(seen, network.base) if job.strategies else None
+        everyone = np.arange(network.nodes, dtype=np.int32)
+        plane = network.plane(everyone, network.base) if job.strategies else None
         self._has_positions = plane is not None
         self._plane = array("d", b"" if plane is None else plane.tobytes())
+        # Room for the coordinates of any node and its neighbours. It has two names because,
+        # compiled, a typed view is quick to write to, but only the array can be sliced to a copy.
         self._in_view = array("d", [0]) * (2 + 2 * int(np.diff(network.offsets).max()))
         self._view_writer = self._in_view
         self._next_progress = perf_counter() + _PROGRESS_SECONDS
@@ -85,6 +89,7 @@ class MuleHost(Host):
             self.travel()
 
     def carry(self, envelope: Envelope) -> "Parts":
+        """Pass an envelope through the radio at the mule's place, and log who was reached."""
         assert self._on_air is not None
         stop = self._latest_stops[self.fleet.active.number]
         arrived, lost = parts = self._on_air(envelope, self.log.places[stop])
@@ -128,16 +133,16 @@ class MuleHost(Host):
         return self._pickups.keep_collecting()
 
     def _coordinates(self, node: int, first: int, last: int) -> "array[float] | None":
-        """A copy, so that the mule holds nothing that leads to the network."""
+        """Of the node and its neighbours. A copy, so that the mule cannot reach the network."""
         if not self._has_positions:
             return None
-        place = 0
-        for arc in range(first - 1, last):
+        size = 0
+        for arc in range(first - 1, last):  # One step more, for the node itself.
             near = node if arc < first else self._targets[arc]
-            self._view_writer[place] = self._plane[2 * near]
-            self._view_writer[place + 1] = self._plane[2 * near + 1]
-            place += 2
-        return self._in_view[:place]
+            self._view_writer[size] = self._plane[2 * near]
+            self._view_writer[size + 1] = self._plane[2 * near + 1]
+            size += 2
+        return self._in_view[:size]
 
     def _show_progress(self) -> None:
         if _log.isEnabledFor(logging.INFO):

@@ -1,8 +1,8 @@
 cimport cython
 
-from dmrp_mpi.protocol.messages cimport is_answer, question_of
+from dmrp_mpi.protocol.messages cimport has_value_each, is_answer, question_of
 
-cdef int LOST, MULE, NUMBERNODES
+cdef int LOST, MULE
 cdef bytes _DELAY_OF_BYTE
 cdef list _NO_PARTS
 
@@ -18,14 +18,14 @@ cdef class InOrder:
 @cython.final
 cdef class RandomDelays:
     cdef object _random_bits
-    cdef bint _sensors_chat
+    cdef bint _has_own_messages
     cdef long long _now
     cdef list _calendar
     cdef dict _last_due
 
     @cython.locals(
-        kind=int, size=Py_ssize_t, drawn=bytes, may_overtake=bint, parts=list, place=Py_ssize_t,
-        delay=int, part=tuple, nodes=list,
+        kind=int, size=Py_ssize_t, drawn=bytes, may_overtake=bint, is_one_each=bint,
+        parts=list, index=Py_ssize_t, delay=int, part=tuple, nodes=list,
     )
     cpdef put(self, tuple envelope)
 

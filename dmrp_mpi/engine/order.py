@@ -10,9 +10,9 @@ from dmrp_mpi.protocol.messages import (
     COLLECT,
     LOST,
     MULE,
-    NUMBERNODES,
     SERVE_ACK,
     Envelope,
+    has_value_each,
     is_answer,
     question_of,
 )
@@ -42,10 +42,11 @@ class InOrder:
 class RandomDelays:
     """Each message takes its own whole number of ticks, uniformly drawn. Links stay in order."""
 
-    def __init__(self, seed: str, sensors_chat: bool = False) -> None:
+    def __init__(self, seed: str, has_own_messages: bool = False) -> None:
         self._random_bits = Random(seed).getrandbits
-        self._sensors_chat = sensors_chat
+        self._has_own_messages = has_own_messages
         self._now = 0
+        # What is due, by the number of ticks from now.
         self._calendar: list[list[Envelope]] = [[] for _ in range(LONGEST_DELAY + 1)]
         self._last_due: dict[int, int] = {}
 
@@ -59,21 +60,25 @@ class RandomDelays:
             return
         size = len(many)
         drawn = self._random_bits(8 * size).to_bytes(size, "little")
-        # Without ACKs or own messages, only the links from the mule ever hold two at once.
-        may_overtake = (one == MULE or self._sensors_chat) and not is_answer(kind)
+        # Only a link that holds two messages at once must be kept in order. The mule's links can,
+        # and so can those of sensors that send their own. An answer is never one of two, as its
+        # asker waits for it before asking again.
+        may_overtake = (one == MULE or self._has_own_messages) and not is_answer(kind)
+        is_one_each = has_value_each(kind)
+        # The messages that draw the same delay stay together, in an envelope of their own.
         parts: list[Any] = _NO_PARTS.copy()
-        for place, node in enumerate(many):
-            delay = _DELAY_OF_BYTE[drawn[place]]
+        for index, node in enumerate(many):
+            delay = _DELAY_OF_BYTE[drawn[index]]
             if may_overtake:
                 delay = self._behind_earlier(one, node, delay)
             part = parts[delay]
             if part is None:
-                part = parts[delay] = kind, one, [], [] if kind == NUMBERNODES else data
+                part = parts[delay] = kind, one, [], [] if is_one_each else data
                 self._calendar[delay].append(part)
             nodes = part[2]
             nodes.append(node)
-            if kind == NUMBERNODES:
-                part[3].append(data[place])
+            if is_one_each:
+                part[3].append(data[index])
 
     def take(self) -> list[Envelope]:
         """The messages of the next tick that has any, in the order sent."""
@@ -85,6 +90,7 @@ class RandomDelays:
                 return due
 
     def _behind_earlier(self, sender: int, receiver: int, delay: int) -> int:
+        """The delay, made longer if it would overtake the last message on this link."""
         link = (sender + 1) << 32 | receiver
         earlier = self._last_due.get(link, 0)
         due = self._last_due[link] = max(self._now + delay, earlier)

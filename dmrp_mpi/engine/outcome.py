@@ -57,6 +57,7 @@ def result_of(job: Job, outcome: Outcome) -> RunResult:
     if job.setup.tour and job.setup.tour.tree and log.reached is not None:
         # No mule sees a relay at work, so here the sensors' word is all that there is.
         log.reached.add(0, COLLECT, sorted(set(range(network.nodes)) - set(outcome.unreached)))
+    # The logbook says who was served, and the sensors' own state must bear that out.
     serving = serving_stops(job, log)
     unserved = set(np.flatnonzero(serving == len(log.places)).tolist()) - job.dead
     if outcome.failure is None and unserved != set(outcome.unreached) - job.dead:

@@ -2,9 +2,9 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from dmrp_mpi.engine.energy cimport EnergyModel
-from dmrp_mpi.protocol.messages cimport is_answer
+from dmrp_mpi.protocol.messages cimport has_value_each, is_answer
 
-cdef int LOST, NUMBERNODES
+cdef int LOST
 cdef bytes _IS_ON_AIR
 cdef uint64_t _64_BITS, _GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR
 
@@ -30,18 +30,18 @@ cdef class Radio:
     cdef Py_ssize_t _add_counters(self, int kind) except -1
 
     @cython.locals(
-        kind=int, asker=int, answer=bint, first_slot=Py_ssize_t, lost_places=list, arc=int,
-        place=Py_ssize_t, node=int, slot=Py_ssize_t, before=uint64_t, chance=double, sender=int,
+        kind=int, asker=int, answer=bint, first_slot=Py_ssize_t, lost_indices=list, arc=int,
+        index=Py_ssize_t, node=int, slot=Py_ssize_t, before=uint64_t, chance=double, sender=int,
         receiver=int, arrives=bint,
     )
-    cpdef tuple sort_out(self, tuple envelope, int row)
+    cpdef tuple draw_losses(self, tuple envelope, int row)
 
     @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t)
     cdef int _arc(self, int row, int node, int guess) except -2
 
 
-@cython.locals(kept=list, taken=list, count=Py_ssize_t, place=Py_ssize_t)
-cdef tuple _parted(values, list places)
+@cython.locals(kept=list, taken=list, count=Py_ssize_t, index=Py_ssize_t)
+cdef tuple _parted(values, list indices)
 
 @cython.locals(way=uint64_t, start=uint64_t)
 cdef double _draw(

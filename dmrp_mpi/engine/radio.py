@@ -6,9 +6,9 @@ from random import Random
 
 from dmrp_mpi.engine.block import Block, Setup
 from dmrp_mpi.engine.energy import EnergyModel
-from dmrp_mpi.protocol.messages import KINDS, LOST, NUMBERNODES, Envelope, is_answer
+from dmrp_mpi.protocol.messages import KINDS, LOST, Envelope, has_value_each, is_answer
 
-# Those that arrive, and the notice of the rest.
+# An envelope of the messages that arrive, and the notice of those that do not. None if empty.
 Parts = tuple[Envelope | None, Envelope | None]
 
 _IS_ON_AIR = bytes(kind.on_air for kind in KINDS)
@@ -34,8 +34,9 @@ class Radio:
         self._key = Random(f"radio {settings.seed}").getrandbits(64)
         self._energy = EnergyModel(block, settings, spent) if settings.energy else None
 
-        # How many of each kind have gone each way: by node for the mule, and by arc for sensors.
-        # Each kind gets its counters when it is first sent.
+        # A draw depends on how many messages of its kind have gone the same way before. They are
+        # counted by node for the mule, and by arc for sensors. A kind gets its run of counters,
+        # which begins at its `_first_slot`, when it is first sent.
         self._ways = len(block.nodes) if for_mule else len(block.targets)
         self._first_slot = [-1] * LOST
         self._sent_before = array("I")
@@ -46,7 +47,7 @@ class Radio:
         row = place if self._rows is None else self._rows[place]
         parts: Parts = envelope, None
         if self._lossy and _IS_ON_AIR[kind]:
-            parts = self.sort_out(envelope, row)
+            parts = self.draw_losses(envelope, row)
         if self._energy is not None:
             self._energy.charge(envelope, self.arcs_of(envelope, row), parts[0])
         return parts
@@ -60,17 +61,18 @@ class Radio:
         self._sent_before = array("I", bytes(self._sent_before) + bytes(4 * self._ways))
         return first_slot
 
-    def sort_out(self, envelope: Envelope, row: int) -> Parts:
+    def draw_losses(self, envelope: Envelope, row: int) -> Parts:
         """Draw the fate of each message. `row` is the asker's, in the table of links."""
         kind, one, many, data = envelope
+        # Compiled, `asker` and `node` are C integers, while `one` and `each` stay Python's.
         asker = one
         answer = is_answer(kind)
         first_slot = self._first_slot[kind]
         if first_slot < 0:
             first_slot = self._add_counters(kind)
-        lost_places = []
+        lost_indices = []
         arc = -1
-        for place, each in enumerate(many):
+        for index, each in enumerate(many):
             node = each
             if self._by_link or not self._for_mule:
                 arc = self._arc(row, node, arc + 1)
@@ -83,13 +85,13 @@ class Radio:
             sender, receiver = (node, asker) if answer else (asker, node)
             arrives = _draw(self._key, sender, receiver, kind, before) < chance
             if not arrives or (self._dead and each in self._dead):
-                lost_places.append(place)
-        if not lost_places:
+                lost_indices.append(index)
+        if not lost_indices:
             return envelope, None
-        heard, lost = _parted(many, lost_places)
+        heard, lost = _parted(many, lost_indices)
         heard_data = lost_data = data
-        if kind == NUMBERNODES:
-            heard_data, lost_data = _parted(data, lost_places)
+        if has_value_each(kind):
+            heard_data, lost_data = _parted(data, lost_indices)
         notice = LOST + kind, one, lost, lost_data
         return (kind, one, heard, heard_data) if heard else None, notice
 
@@ -112,11 +114,11 @@ class Radio:
         return low if low == high and self._targets[low] == node else -1
 
 
-def _parted(values: Sequence[int], places: list[int]) -> tuple[list[int], list[int]]:
-    """The values that are not at these rising places, and those that are."""
+def _parted(values: Sequence[int], indices: list[int]) -> tuple[list[int], list[int]]:
+    """The values that are not at these rising indices, and those that are."""
     kept, taken = list(values), []
-    for count, place in enumerate(places):
-        taken.append(kept.pop(place - count))
+    for count, index in enumerate(indices):
+        taken.append(kept.pop(index - count))
     return kept, taken
 
 

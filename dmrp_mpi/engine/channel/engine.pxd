@@ -5,9 +5,9 @@ from dmrp_mpi.engine.channel.medium cimport Medium, Packet
 from dmrp_mpi.engine.energy cimport EnergyModel
 from dmrp_mpi.engine.local cimport World
 from dmrp_mpi.engine.radio cimport Radio
-from dmrp_mpi.protocol.messages cimport is_answer, payload_bytes
+from dmrp_mpi.protocol.messages cimport has_value_each, is_answer, payload_bytes
 
-cdef int LOST, MOVE, MULE, NUMBERNODES, READY, REQUEST, SERVE, SERVED
+cdef int LOST, MOVE, MULE, READY, REQUEST, SERVE, SERVED
 cdef long long NEVER
 
 
@@ -29,7 +29,7 @@ cdef class Channel:
     cdef tuple _move
     cdef object _ready, _recorder
 
-    @cython.locals(kind=int, place=Py_ssize_t)
+    @cython.locals(kind=int, index=Py_ssize_t)
     cpdef put(self, tuple envelope)
 
     @cython.locals(kind=int)

@@ -19,12 +19,12 @@ from dmrp_mpi.protocol.messages import (
     LOST,
     MOVE,
     MULE,
-    NUMBERNODES,
     READY,
     REQUEST,
     SERVE,
     SERVED,
     Envelope,
+    has_value_each,
     is_answer,
     payload_bytes,
 )
@@ -82,8 +82,8 @@ class Channel:
         elif len(many) == 1 or (self._broadcast and kind in (SERVE, SERVED, REQUEST)):
             self._queue(envelope)
         else:
-            for place, node in enumerate(many):
-                self._queue((kind, one, (node,), (data[place],) if kind == NUMBERNODES else data))
+            for index, node in enumerate(many):
+                self._queue((kind, one, (node,), (data[index],) if has_value_each(kind) else data))
 
     def _queue(self, envelope: Envelope) -> None:
         kind, one, many, data = envelope
@@ -129,7 +129,7 @@ class Channel:
             heard = [node for node in many if node not in missed]
             arrived = (kind, one, heard, data) if heard else None
         if links.may_lose and arrived is not None:
-            arrived, notice = links.radio.sort_out(arrived, row)
+            arrived, notice = links.radio.draw_losses(arrived, row)
             lost = lost if notice is None else [*lost, *notice[2]]
 
         if arrived is not None:

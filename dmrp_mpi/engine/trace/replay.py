@@ -125,6 +125,7 @@ def _run_channel_again(trace: TraceReader, job: Job) -> Outcome:
 
 
 def _deliver_all(trace: TraceReader, job: Job) -> Outcome:
+    """Hold back all that is sent, and deliver each message when the trace comes to it."""
     transit = InTransit()
     number, recorded = 0, None
 

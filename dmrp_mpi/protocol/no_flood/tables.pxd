@@ -3,10 +3,10 @@ from dmrp_mpi.protocol.repeats.mule cimport RepeatingMule
 
 cdef class TableMule(RepeatingMule):
     cdef set _heard
-    cdef bint _lossy, _singly
+    cdef bint _lossy, _singly, _is_in_turn
     cdef list _in_line
     cdef dict _tables
-    cdef int _asked_again
+    cdef int _times_asked_again
 
     cpdef bint on_arrival(self, tuple neighbours, coordinates) except -1
     cpdef take_turn(self)

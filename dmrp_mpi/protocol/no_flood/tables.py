@@ -27,8 +27,9 @@ class TableMule(RepeatingMule):
         self._heard = heard if strategy.shares_tables else {equipment.base}
         self._lossy, self._singly = lossy, singly
         self._tables: dict[int, tuple[int, ...]] = {}
-        # How often it has asked again in this turn; -1 outside its turn.
-        self._asked_again = -1
+        # Its turn begins once the first serving is over, and ends when it has chosen a move.
+        self._is_in_turn = False
+        self._times_asked_again = 0
         # Those that the strategy has named to be asked again, and whose turn has not come yet.
         self._in_line: list[int] = []
 
@@ -44,6 +45,7 @@ class TableMule(RepeatingMule):
 
     def take_turn(self) -> None:
         self._stopwatch.start()
+        self._is_in_turn, self._times_asked_again = True, 0
         self._move()
 
     def on_table(self, sensor: int, neighbours: Sequence[int]) -> None:
@@ -60,7 +62,7 @@ class TableMule(RepeatingMule):
         self._resume_turn()
 
     def _resume_turn(self) -> None:
-        if self._asked_again >= 0 and not self.awaited:
+        if self._is_in_turn and not self.awaited:
             self._move()
 
     def _serve(self, sensors: Sequence[int]) -> None:
@@ -72,8 +74,8 @@ class TableMule(RepeatingMule):
 
     def _ask_again(self) -> None:
         if not self._in_line:
-            self._asked_again += 1
-            named = self._referee.ask_again(self.stop, self._asked_again)
+            named = self._referee.ask_again(self.stop, self._times_asked_again)
+            self._times_asked_again += 1
             self._in_line = [sensor for sensor in named if sensor not in self._heard]
         at_once = 1 if self._singly else len(self._in_line)
         self._serve(self._in_line[:at_once])
@@ -83,5 +85,5 @@ class TableMule(RepeatingMule):
         if self._lossy:
             self._ask_again()
         if not self.awaited:
-            self._asked_again = -1
+            self._is_in_turn = False
             RepeatingMule._move(self)
