@@ -20,7 +20,7 @@ class Annealing:
         self._repair, self._tour, self._dice = repair, repair.tour, repair.dice
 
     def run(self, trials: int, work: int, heat: float) -> int:
-        """`heat` is about how much longer a change may make the tour."""
+        """Returns the trials made. `heat` is about how much longer one may make the tour."""
         tour, dice = self._tour, self._dice
         self._repair.sliding.precision = _PRECISION * heat
         end = tour.work + work
@@ -85,6 +85,7 @@ class Annealing:
         end = self._end_to_swap(leg, turn, other)
         if end is None or end is leg.other_end(turn) or other.other_end(end) is leg.other_end(turn):
             return
+        # The swap is not worth a repair if it is much too long already.
         added = leg.other_end(turn).distance_to(end) + other.other_end(end).distance_to(turn)
         if tour.cost + added - leg.length - other.length > most + _SWAP_MARGIN * tour.radius:
             return

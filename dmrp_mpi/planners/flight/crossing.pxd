@@ -5,7 +5,7 @@ from dmrp_mpi.planners.flight.parts cimport Disc, Leg
 from dmrp_mpi.planners.flight.repair cimport Repair
 from dmrp_mpi.planners.flight.tour cimport Tour
 
-cdef double _PROMISE, _JOIN_MARGIN
+cdef double _TRADE_MARGIN, _JOIN_MARGIN
 
 
 @cython.final

@@ -10,8 +10,9 @@ from dmrp_mpi.planners.flight.parts import Disc, Leg
 from dmrp_mpi.planners.flight.repair import Repair
 from dmrp_mpi.planners.flight.tour import Tour
 
-# Radii that sliding may yet save, before a trade and before rings are joined.
-_PROMISE, _JOIN_MARGIN = 2.0, 3.0
+# Sliding may yet save so many radii, so a trade is given up only if it is longer by more: at first
+# sight, and before its rings are joined.
+_TRADE_MARGIN, _JOIN_MARGIN = 2.0, 3.0
 
 
 class Crossing:
@@ -37,6 +38,7 @@ class Crossing:
 
     def _cycles(self, order: list[Disc], lender: Tour) -> list[list[Disc]]:
         """The first step of each, from its disc 0 to its disc 1, is the borrower's."""
+        # Under 2 * index are a disc's steps that only the borrower makes, and next the lender's.
         steps: dict[int, list[Disc]] = {}
         starts = []
         for disc in order:
@@ -70,13 +72,13 @@ class Crossing:
             disc = cycle[place]
             before = cycle[place - 1 if place else len(cycle) - 1]
             twin = lender.discs[disc.index]
-            gain += disc.distance_to(cycle[place + 1]) - twin.distance_to(
-                lender.discs[before.index]
-            )
+            lent = twin.distance_to(lender.discs[before.index])
+            gain += disc.distance_to(cycle[place + 1]) - lent
         self._tour.work += 2 * len(cycle)
-        return gain > -_PROMISE * self._tour.radius
+        return gain > -_TRADE_MARGIN * self._tour.radius
 
     def _trade(self, cycle: list[Disc], lender: Tour) -> bool:
+        """Take the lender's steps of the cycle, and keep them if the tour is then shorter."""
         tour = self._tour
         most = tour.cost - self._repair.sliding.precision
         for disc in cycle:
@@ -94,11 +96,11 @@ class Crossing:
         # The first leg's far end is handed on from leg to leg, until it closes the cycle.
         for place in range(1, len(legs)):
             tour.swap_ends(legs[0], cycle[2 * place - 1], legs[place], cycle[2 * place + 1])
+        # A turn that now has the lender's neighbours also takes its place on the rim.
         for disc in cycle:
             twin = lender.discs[disc.index]
-            if disc.leg_to(tour.discs[twin.ahead.index]) and disc.leg_to(
-                tour.discs[twin.behind.index]
-            ):
+            ahead, behind = tour.discs[twin.ahead.index], tour.discs[twin.behind.index]
+            if disc.leg_to(ahead) and disc.leg_to(behind):
                 tour.move(disc, twin.turn_x, twin.turn_y, True)
         if self._join_rings(legs, most):
             self._repair.sliding.run()

@@ -23,6 +23,7 @@ cdef class Disc:
     cdef Leg leg_to(self, Disc turn)
     cdef double distance_to(self, Disc turn) noexcept
     cdef Leg likely_leg(self)
+    cdef Leg saved_leg(self)
     cdef void save(self) noexcept
     cdef void restore(self) noexcept
 
@@ -51,5 +52,6 @@ cdef class Leg:
     cdef void measure(self) noexcept
     cdef double share_nearest(self, Disc disc) noexcept
     cdef double square_to(self, Disc disc) noexcept
+    cdef double detour(self, double x, double y) noexcept
     cdef void save(self) noexcept
     cdef void restore(self) noexcept

@@ -59,6 +59,10 @@ class Disc:
         self._x, self._y, self._is_turn = self.turn_x, self.turn_y, self.is_turn
         self._leg, self._first, self._second = self.leg, self.first, self.second
 
+    def saved_leg(self) -> "Leg":
+        """The leg that crossed it when it was saved, if it was placed and no turn."""
+        return _UNSET if self._is_turn else self._leg
+
     def restore(self) -> None:
         self.turn_x, self.turn_y, self.is_turn = self._x, self._y, self._is_turn
         self.leg, self.first, self.second = self._leg, self._first, self._second
@@ -108,6 +112,11 @@ class Leg:
         share = self.share_nearest(disc)
         dx, dy = self.x + share * self.dx - disc.x, self.y + share * self.dy - disc.y
         return dx * dx + dy * dy
+
+    def detour(self, x: float, y: float) -> float:
+        """How much longer the way is by a point, which is measured from its start."""
+        rest_x, rest_y = x - self.dx, y - self.dy
+        return math.sqrt(x * x + y * y) + math.sqrt(rest_x * rest_x + rest_y * rest_y) - self.length
 
     def save(self) -> None:
         self._start, self._end, self._route = self.start, self.end, self.route

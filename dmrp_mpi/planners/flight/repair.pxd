@@ -43,6 +43,3 @@ cdef class Repair:
 
     cdef _list_legs_of(self, Disc disc)
     cdef _list(self, Leg leg)
-
-
-cdef double norm(double x, double y) noexcept

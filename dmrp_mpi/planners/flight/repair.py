@@ -9,9 +9,9 @@ from dmrp_mpi.planners.flight.sliding import Sliding
 from dmrp_mpi.planners.flight.tour import Tour
 
 _ENDLESS = 1e300
-_SLIDING_ROUNDS = 3
+_SLIDING_ROUNDS = 3  # Sliding may leave other discs, so it must stop for a repair to end.
 _SLIDING_SAVES = 3.0  # radii, at most: a trial that is longer by more is given up
-_RECENT_LEGS = 12
+_RECENT_LEGS = 12  # of those that a trial has changed, which are tried for each missed disc
 
 
 class Repair:
@@ -37,11 +37,12 @@ class Repair:
         tour.keep()
 
     def tighten(self, precision: float) -> None:
+        """Let every turn slide, as one trial."""
         tour = self.tour
         self.sliding.precision = precision
         for disc in tour.discs:
             if disc.is_turn:
-                tour._slacken(disc)
+                tour.slacken(disc)
         self.conclude(tour.cost)
 
     def conclude(self, most: float) -> bool:
@@ -92,6 +93,7 @@ class Repair:
         return missed
 
     def _place_all(self, missed: list[Disc], most: float) -> None:
+        """In a random order, and only while the tour costs no more than `most`."""
         for left in range(len(missed), 0, -1):
             pick = self.dice.below(left)
             disc = missed[pick]
@@ -111,11 +113,12 @@ class Repair:
                 return
         best, least, best_x, best_y = legs[0], _ENDLESS, 0.0, 0.0
         for leg in legs:
+            # The point of the rim that is nearest to the leg, measured from the leg's start.
             share = leg.share_nearest(disc)
             x, y = leg.x + share * leg.dx - disc.x, leg.y + share * leg.dy - disc.y
-            scale = tour.radius / norm(x, y)
+            scale = tour.radius / math.sqrt(x * x + y * y)
             x, y = disc.x + scale * x - leg.x, disc.y + scale * y - leg.y
-            cost = tour.price(leg.route, norm(x, y) + norm(x - leg.dx, y - leg.dy) - leg.length)
+            cost = tour.price(leg.route, leg.detour(x, y))
             if cost < least:
                 best, least, best_x, best_y = leg, cost, leg.x + x, leg.y + y
         tour.work += 3 * len(legs) + 20
@@ -154,7 +157,3 @@ class Repair:
         if leg.listed_in != self._search:
             leg.listed_in = self._search
             self._found.append(leg)
-
-
-def norm(x: float, y: float) -> float:
-    return math.sqrt(x * x + y * y)

@@ -28,7 +28,7 @@ def cooling(first: float, factor: float, stages: int) -> list[float]:
 
 # The shares of the budget by which the rough tours are made, and have done borrowing.
 _MADE_BY, _EVOLVED_BY = 0.3, 0.68
-# The population's size at an effort of 1. Larger tours take longer to agree, so they are fewer.
+# How many there are at an effort of 1. Larger tours take longer to agree, so they are fewer.
 _FEWEST_TOURS, _MOST_TOURS, _MOST_TURNS_IN_ALL = 4, 100, 20_000
 _MOST_DISCS_IN_ALL = 300_000  # at any effort, to bound the memory
 # A tour takes only a little from each lender, or all would soon be alike.

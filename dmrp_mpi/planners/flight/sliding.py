@@ -2,6 +2,8 @@
 """Pulling a tour taut: each turn slides round the rim of its disc, or goes if it is not needed.
 
 Points are relative to the centre of a disc. A *pull* is the unit vector from a turn along a leg.
+Throughout, a and b belong to the way in and the way out. For a pair of turns, m and n are the
+outward normals of their rims, u leads from one to the other, and `ma` is m dotted with a.
 """
 
 import math
@@ -11,7 +13,7 @@ from dmrp_mpi.planners.flight.tour import Tour
 
 _TINY = 1e-30  # keeps a leg of no length from dividing by zero
 _SLIDES_EACH = 4
-_CLOSE = 0.5  # radii
+_CLOSE = 0.5  # Turns nearer than so many radii slide as a pair.
 
 
 class Sliding:
@@ -78,10 +80,8 @@ class Sliding:
         ux, uy = (partner.turn_x - turn.turn_x) * per_gap, (partner.turn_y - turn.turn_y) * per_gap
         # The outward normals, and the pulls of the outer legs.
         mx, my = (turn.turn_x - turn.x) * per_radius, (turn.turn_y - turn.y) * per_radius
-        nx, ny = (
-            (partner.turn_x - partner.x) * per_radius,
-            (partner.turn_y - partner.y) * per_radius,
-        )
+        nx = (partner.turn_x - partner.x) * per_radius
+        ny = (partner.turn_y - partner.y) * per_radius
         per_a, per_b = 1 / (first.length + _TINY), 1 / (last.length + _TINY)
         ax, ay = (before.turn_x - turn.turn_x) * per_a, (before.turn_y - turn.turn_y) * per_a
         bx, by = (after.turn_x - partner.turn_x) * per_b, (after.turn_y - partner.turn_y) * per_b
@@ -94,12 +94,9 @@ class Sliding:
         determinant = max(own * partners - shared * shared, _TINY)
         angle = (force * partners - partner_force * shared) / determinant
         partner_angle = (partner_force * own - force * shared) / determinant
-        px, py, qx, qy = (
-            mx - angle * my,
-            my + angle * mx,
-            nx - partner_angle * ny,
-            ny + partner_angle * nx,
-        )
+        # The new places are p and q.
+        px, py = mx - angle * my, my + angle * mx
+        qx, qy = nx - partner_angle * ny, ny + partner_angle * nx
         scale, partner_scale = radius / (norm(px, py) + _TINY), radius / (norm(qx, qy) + _TINY)
         px, py = turn.x + scale * px, turn.y + scale * py
         qx, qy = partner.x + partner_scale * qx, partner.y + partner_scale * qy
@@ -133,10 +130,8 @@ class Sliding:
         if cross == 0:
             return False
         # Each rim must push, not pull, and the leg between can pass on a force of 1 at most.
-        load, partner_load = (
-            (pull_x * ny - pull_y * nx) / cross,
-            (mx * pull_y - my * pull_x) / cross,
-        )
+        load = (pull_x * ny - pull_y * nx) / cross
+        partner_load = (mx * pull_y - my * pull_x) / cross
         return load >= 0 and partner_load >= 0 and norm(ax - load * mx, ay - load * my) <= 1
 
 

@@ -49,4 +49,4 @@ cdef class Tour:
 
     cdef void _measure(self, Leg leg) noexcept
     cdef void _charge(self, Route route, double extra) noexcept
-    cdef _slacken(self, Disc turn)
+    cdef slacken(self, Disc turn)

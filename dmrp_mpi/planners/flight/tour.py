@@ -28,7 +28,7 @@ class Tour:
         # The length, plus `penalty` times the square of what each route has above `limit`.
         self.cost = 0.0
         self.limit, self.penalty = math.inf, 0.0
-        self.work = 0  # in steps of a few nanoseconds
+        self.work = 0  # Each step adds about what it takes in time.
         self.trial = 1
         self.changed_discs: list[Disc] = []
         self.changed_legs: list[Leg] = []
@@ -84,6 +84,7 @@ class Tour:
         return extra + self.penalty * (after * after - before * before)
 
     def new_mark(self) -> int:
+        """One that no leg bears yet."""
         self._marks += 1
         return self._marks
 
@@ -103,9 +104,9 @@ class Tour:
         self.turns += 1
         self._measure(leg)
         self._measure(rest)
-        self._slacken(disc)
-        self._slacken(after)
-        self._slacken(end)
+        self.slacken(disc)
+        self.slacken(after)
+        self.slacken(end)
         return rest
 
     def remove(self, turn: Disc) -> Leg:
@@ -124,11 +125,12 @@ class Tour:
         turn.first = turn.second = kept
         self.turns -= 1
         self._measure(kept)
-        self._slacken(kept.start)
-        self._slacken(kept.end)
+        self.slacken(kept.start)
+        self.slacken(kept.end)
         return kept
 
     def move(self, turn: Disc, x: float, y: float, slackens: bool) -> None:
+        """If it `slackens`, the turn and its neighbours will slide again."""
         self.save_disc(turn)
         self.save_leg(turn.first)
         self.save_leg(turn.second)
@@ -136,9 +138,9 @@ class Tour:
         self._measure(turn.first)
         self._measure(turn.second)
         if slackens:
-            self._slacken(turn.first.other_end(turn))
-            self._slacken(turn.second.other_end(turn))
-            self._slacken(turn)
+            self.slacken(turn.first.other_end(turn))
+            self.slacken(turn.second.other_end(turn))
+            self.slacken(turn)
 
     def swap_ends(self, leg: Leg, end: Disc, other: Leg, other_end: Disc) -> None:
         """The travelling salesman's 2-opt move. It may split a ring, or join two."""
@@ -152,10 +154,10 @@ class Tour:
         other_end.replace_leg(other, leg)
         self._measure(leg)
         self._measure(other)
-        self._slacken(leg.start)
-        self._slacken(leg.end)
-        self._slacken(other.start)
-        self._slacken(other.end)
+        self.slacken(leg.start)
+        self.slacken(leg.end)
+        self.slacken(other.start)
+        self.slacken(other.end)
 
     def hand_over(self, leg: Leg, route: Route) -> None:
         self.save_leg(leg)
@@ -178,9 +180,11 @@ class Tour:
             self.work += 8
 
     def keep(self) -> None:
+        """End the trial. Each changed disc goes from its old leg's list to its new leg's."""
         for disc in self.changed_discs:
-            if disc._leg is not None and not disc._is_turn:
-                self.save_leg(disc._leg)
+            leg = disc.saved_leg()
+            if leg is not None:
+                self.save_leg(leg)
         for leg in self.changed_legs:
             if leg.discs:
                 self.work += len(leg.discs)
@@ -229,7 +233,7 @@ class Tour:
         self.cost += self.price(route, extra)
         route.length += extra
 
-    def _slacken(self, turn: Disc) -> None:
+    def slacken(self, turn: Disc) -> None:
         if not (turn.is_slack or turn.is_base):
             turn.is_slack = True
             self.slack.append(turn)
