@@ -149,7 +149,7 @@ def uniform(nodes: int, seed: int) -> Network:
 
 def fleets(options: argparse.Namespace) -> None:
     planner = Flight(options.effort)
-    for nodes in (100, 500):
+    for nodes in (100, 300):
         gains, cut_mules, mules = [], 0, 0
         for seed in range(options.seed, options.seed + 3):
             network, limit = uniform(nodes, seed), 32 * nodes**0.5
