@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
-from dmrp_mpi.errors import StrategyError
+from dmrp_mpi.errors import InputError, StrategyError
 
 
 def describe_exception(error: BaseException, otherwise: tuple[str, int] | None = None) -> str:
@@ -17,7 +17,7 @@ def describe_exception(error: BaseException, otherwise: tuple[str, int] | None =
 
     `otherwise` is the file and line to name if it passed none.
     """
-    text = str(error) if isinstance(error, StrategyError) else f"{type(error).__name__}: {error}"
+    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     ours = os.path.dirname(os.path.dirname(__file__)) + os.sep
     # A compiled module gives its file's path from the package down, as dmrp_mpi/...
     libraries = (ours, "dmrp_mpi/", "<frozen", *map(sysconfig.get_path, ("stdlib", "purelib")))

@@ -76,6 +76,14 @@ def test_a_point_whose_runs_missed_sensors_is_hollow():
     assert "Hollow: some runs left sensors unserved" in figure.get_supxlabel()
 
 
+def test_values_of_very_different_sizes_get_a_logarithmic_scale():
+    study = sweep("tiny", speed=[1, 1000], mules=[1, 2], runs=1, jobs=1)
+    figure = study.plot(x="mules", y=["tour_seconds", "moves"])
+    assert [axes.get_yscale() for axes in figure.axes] == ["log", "log", "linear", "linear"]
+    low, high = figure.axes[0].get_ylim()
+    assert all(0 < low < row["tour_seconds_mean"] < high for row in study.summary)
+
+
 def test_a_parameter_that_is_named_like_a_setting_does_not_get_its_unit():
     class Named(Nth):
         def __init__(self, interval):

@@ -126,8 +126,9 @@ def test_a_limit_on_length_goes_only_to_planners():
 
 
 def test_a_planners_warning_is_given_once_for_a_network(caplog):
-    sweep("sparse", algorithm="optimum", param={"effort": 1e-9}, runs=3)
-    assert caplog.text.count("not proved") == caplog.text.count("on sparse, optimum:") == 1
+    network = generate(300, 8)
+    sweep(network, algorithm="optimum", param={"effort": 1e-9}, runs=3)
+    assert caplog.text.count("not proved") == caplog.text.count(f"on {network.name}, optimum:") == 1
 
 
 def test_a_users_planner_has_parameters_and_a_hash_and_flights_have_no_ratio():

@@ -65,6 +65,7 @@ def test_a_run_that_ends_before_the_death_is_counted_and_not_averaged(tmp_path, 
         figure = study.plot(y=measure)
         assert figure.axes[0].texts[-1].get_text() == mark
         assert "left out of the mean" in figure.get_supxlabel()
+        assert any(figure.axes[0].get_yticks()) == (measure == "first_death")
 
 
 def test_each_caveat_is_given_once_even_for_stored_runs(tmp_path, caplog):
@@ -76,6 +77,16 @@ def test_each_caveat_is_given_once_even_for_stored_runs(tmp_path, caplog):
         assert caplog.text.count("in 4 of 4 runs") == 2
 
 
+def test_a_campaigns_own_progress_does_not_mix_with_the_sweeps(caplog, monkeypatch):
+    monkeypatch.setattr("dmrp_mpi.engine.campaign.loop._PROGRESS_SECONDS", 0)
+    caplog.set_level("INFO", "dmrp_mpi")
+    sweep(tours=2)
+    assert "4 of 4 runs done" in caplog.text
+    assert "sensors alive" not in caplog.text
+    campaigns(tours=2)
+    assert "sensors alive" in caplog.text
+
+
 def test_a_setting_is_left_off_where_it_can_have_no_effect_and_refused_if_that_is_everywhere():
     study = sweep(tours=[None, 2], buffer=[1, 2], fields=1)
     assert [row["settings"] for row in study.summary] == [
@@ -85,6 +96,12 @@ def test_a_setting_is_left_off_where_it_can_have_no_effect_and_refused_if_that_i
     ]
     with pytest.raises(InputError, match="--buffer has no effect without --tours"):
         sweep(buffer=[1, 2])
+
+
+def test_a_field_on_which_no_time_passes_fails_only_its_own_runs():
+    study = sweep(range=[30, 100], fields=1, tours=2, speed=1, interval=10, ack=True)
+    assert [(row["runs"], row["runs_failed"]) for row in study.summary] == [(1, 0), (0, 1)]
+    assert "needs time to pass" in study.failures[0].error
 
 
 def test_a_campaign_that_cannot_be_run_is_refused_before_any_is(tmp_path):

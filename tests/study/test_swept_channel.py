@@ -46,6 +46,14 @@ def test_one_jitter_makes_no_panel_of_its_own():
     assert [tick.get_text() for tick in axes.get_xticklabels()] == ["no shared channel", "csma"]
 
 
+def test_a_limit_that_calls_for_a_fleet_fails_only_its_own_runs():
+    whole = simulate("sparse", algorithm="tsp", param={"effort": 0.01}, seed=0).distance
+    options = {"max_length": [0.7 * whole, 2 * whole], "param": {"effort": 0.01}}
+    study = sweep("sparse", algorithm="tsp", channel="csma", runs=1, jobs=1, **options)
+    assert [row["runs"] for row in study.summary] == [0, 1]
+    assert "takes one mule" in study.failures[0].error
+
+
 def test_none_in_a_list_is_the_run_without_that_flag(tmp_path):
     common = "sweep", "tiny", "--runs", 1, "--jobs", 1, "--out", tmp_path / "r.jsonl"
     sweep("tiny", runs=1, out=tmp_path / "r.jsonl")

@@ -2,12 +2,14 @@
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from dmrp_mpi.errors import InputError
@@ -16,7 +18,7 @@ from dmrp_mpi.study.pictures.saving import save_figure
 from dmrp_mpi.study.pictures.style import GREY, Picture, own_style, printable
 from dmrp_mpi.study.sweeps.cases import listed
 from dmrp_mpi.study.sweeps.chart_layout import Layout, Row, lay_out
-from dmrp_mpi.study.sweeps.chart_panel import draw_panel, place_of, style_of
+from dmrp_mpi.study.sweeps.chart_panel import draw_panel, fit_scale, place_of, style_of
 from dmrp_mpi.study.sweeps.columns import Rows, measured_in
 from dmrp_mpi.study.sweeps.measures import LIFETIMES, MEASURES, RATIOS
 
@@ -65,7 +67,7 @@ def draw_chart(
     cells, across = _grid([*layout.panels], measures)
     # Publishers refuse the Type 3 fonts that a PDF would otherwise hold.
     with own_style(), rc_context({"pdf.fonttype": 42}):
-        figure = Picture(layout="constrained")
+        figure = Picture(layout=ConstrainedLayoutEngine(wspace=0.05))
         _add_panels(figure, layout, cells, across)
         _add_note(figure, layout, rows, measures)
         _add_legend(figure, layout)
@@ -82,7 +84,7 @@ def _measures(rows: Rows, asked: Any, headline: Sequence[str]) -> list[str]:
         if name not in taken:
             _log.warning("%s is not drawn, as this sweep did not measure it", name)
     # Unless they are asked for, panels that would say little are left out.
-    dull = {"messages", "ratio_to_bound", *(["moves"] if "distance" in headline else [])}
+    dull = {"messages", "ratio_to_bound", *(["moves", "rounds"] if "distance" in headline else [])}
     if headline[0] in LIFETIMES:
         dull.add("delivered_share")
     usual = [name for name in headline if name in taken and name not in dull]
@@ -122,9 +124,7 @@ def _add_panels(figure: Picture, layout: Layout, cells: Sequence[Cell], across: 
         if place + across >= len(cells) and layout.x and layout.x not in ("instance", "algorithm"):
             axes.set_xlabel(printable(words.x_title(layout.x), 48))
     for axes, (_, measure) in zip(figure.axes, cells, strict=True):
-        if measure in ("delivery", "delivered_share"):  # A share has no ticks above 1.
-            low, high = axes.get_ylim()
-            axes.set_ylim(low, min(high, 1 + 0.05 * (1 - low)))
+        fit_scale(axes, measure)
     figure.set_size_inches(max(width, 4.2), down * _PANEL_HEIGHT + 0.8)
 
 
@@ -151,11 +151,16 @@ def _add_legend(figure: Picture, layout: Layout) -> None:
         if not _level_and_placed(layout, label)[1]:
             handle.set(marker="")
     labels = [printable(label, 70) for label in layout.lines]
-    fitting = int(figure.get_figwidth() / (0.6 + 0.06 * max(map(len, labels))))
+    fitting = int(figure.get_figwidth() / (0.75 + 0.06 * max(map(len, labels))))
     down = math.ceil(len(labels) / max(fitting, 1))
     across = math.ceil(len(labels) / down)
+    # Lines that share their colours evenly get a column for each colour.
+    shares = [*Counter(line.colour for line in layout.lines.values()).values()]
+    if len(shares) <= fitting and min(shares) == max(shares) > 1:
+        across, down = len(shares), shares[0]
     figure.set_figheight(figure.get_figheight() + 0.2 * (down - 1))
-    figure.legend(handles, labels, loc="outside upper center", ncols=across, frameon=False)
+    look: dict[str, Any] = {"ncols": across, "frameon": False, "handlelength": 3}
+    figure.legend(handles, labels, loc="outside upper center", **look)
 
 
 def _level_and_placed(layout: Layout, label: str) -> tuple[list[Row], list[Row]]:

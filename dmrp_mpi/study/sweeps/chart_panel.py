@@ -16,6 +16,8 @@ from dmrp_mpi.study.sweeps.columns import shown
 _MARKERS = "osD^vP<X>"
 # Where a level line's remarks stand, as a share of the panel's width.
 _LEFT_EDGE = 0.02
+# Values that differ by a greater factor get a logarithmic scale.
+_LINEAR_SPAN = 100
 
 
 def draw_panel(axes: Axes, layout: Layout, lines: Mapping[str, list[Row]], measure: str) -> None:
@@ -30,6 +32,21 @@ def draw_panel(axes: Axes, layout: Layout, lines: Mapping[str, list[Row]], measu
     axes.set_axisbelow(True)
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 6))
     _set_ticks(axes, layout)
+
+
+def fit_scale(axes: Axes, measure: str) -> None:
+    """Call this when all the panels that share the scale are drawn."""
+    if measure in ("delivery", "delivered_share"):  # A share has no ticks above 1.
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, min(high, 1 + 0.05 * (1 - low)))
+        return
+    spans = [each.dataLim for each in axes.get_shared_y_axes().get_siblings(axes)]
+    low, high = min(span.y0 for span in spans), max(span.y1 for span in spans)
+    if low > high:  # There is no mean to draw.
+        axes.set_yticks([])
+    elif 0 < low < high / _LINEAR_SPAN:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")
 
 
 def style_of(layout: Layout, line: Line) -> dict[str, Any]:

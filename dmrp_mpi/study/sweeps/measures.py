@@ -127,5 +127,6 @@ def headline(cases: Sequence[Case]) -> dict[str, str]:
             heads |= {"latency_mean": "mean latency", "age_mean": "mean age"}
         if not endings and any(case.settings.energy for case in cases):
             heads["alive"] = "alive"
+        heads |= {name: ratio.head for name, ratio in RATIOS.items() if ratio.head}
     first = next(iter(heads))
     return {first: heads[first], f"{first}_diff": "difference"} | heads

@@ -78,9 +78,7 @@ class Run(NamedTuple):
             codes = [plugin.for_a_run() for plugin in self.case.plugins]
             if self.timeout is not None or any(plugin.hash for plugin in self.case.plugins):
                 return self._simulate_afresh(network, engine, codes)
-            if not self.case.mule.is_planner:  # Of our own code, only planners give warnings.
-                return self._simulate(network, engine, codes)
-            with captured_warnings() as said:
+            with captured_warnings() as said:  # This also silences the run's own progress.
                 outcome = self._simulate(network, engine, codes)
             return _with_warnings(outcome, [f"on {self.ref.name}, {text}" for text in said])
 
@@ -113,8 +111,9 @@ class Run(NamedTuple):
         except StrategyError as error:
             return self._failure(str(error))
         except InputError as error:
-            # Bad input would fail every run. But a planner may refuse only the fields in pieces.
-            if case.mule.is_planner and ref.field and network.pieces > 1:
+            # Bad input would fail every run. But a plan or a campaign may be impossible on some
+            # networks only, as when one is in pieces or the mule has no need to move.
+            if engine is None and (case.mule.is_planner or case.settings.is_campaign):
                 return self._failure(str(error))
             raise
         except Exception as error:
