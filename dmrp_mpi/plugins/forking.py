@@ -16,8 +16,8 @@ import threading
 import time
 import traceback
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, NoReturn, TypeVar
 
@@ -36,17 +36,38 @@ def can_fork() -> bool:
     return hasattr(os, "fork") and os.environ.get("DMRP_FORK") != "0"
 
 
+@contextmanager
+def ctrl_c_at_the_end(*, also_at_once: bool = False) -> Iterator[None]:
+    """For code that would swallow a Ctrl-C, as the hooks that Python runs round a fork do."""
+    heard = []
+
+    def hear(*_: object) -> None:
+        heard.append(True)
+        if also_at_once:
+            raise KeyboardInterrupt
+
+    listens = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if listens:
+        signal.signal(signal.SIGINT, hear)
+    try:
+        yield
+    finally:
+        if listens:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if heard:
+        raise KeyboardInterrupt
+
+
 def in_own_process(work: Callable[[], T], timeout: float | None) -> T:
     """What `work` returns, or its InputError. StrategyError if it dies or runs out of time."""
     flush(sys.stdout, sys.stderr)
-    parent = os.getpid()
     reader, writer = Pipe(duplex=False)
     with reader:
-        with writer, warnings.catch_warnings():
-            # Python warns of a fork beside other threads, such as numpy's idle ones.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            if (child := os.fork()) == 0:
-                _work_and_exit(work, writer, parent)
+        with writer:
+            child = _start(work, writer)
         value, error, imported = _await_reply(child, reader, timeout)
     for name in imported:
         with suppress(ImportError):
@@ -54,6 +75,29 @@ def in_own_process(work: Callable[[], T], timeout: float | None) -> T:
     if error is not None:
         raise error
     return value  # type: ignore[no-any-return]
+
+
+def _start(work: Callable[[], object], writer: Connection) -> int:
+    parent, child = os.getpid(), None
+    try:
+        with ctrl_c_at_the_end(), warnings.catch_warnings():
+            # Python warns of a fork beside other threads, such as numpy's idle ones.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            if (child := os.fork()) == 0:
+                _work_and_exit(work, writer, parent)
+    except KeyboardInterrupt:
+        if child:
+            _end(child)
+        raise
+    return child
+
+
+def _end(child: int) -> int | None:
+    """Kill it if it still runs, and return its status."""
+    with suppress(ProcessLookupError, ChildProcessError):  # The caller may ignore SIGCHLD.
+        os.kill(child, signal.SIGKILL)
+        return os.waitpid(child, 0)[1]
+    return None
 
 
 def _await_reply(child: int, reader: Connection, timeout: float | None) -> Any:
@@ -73,9 +117,7 @@ def _await_reply(child: int, reader: Connection, timeout: float | None) -> Any:
                 return reader.recv()
     finally:
         if status is None:
-            with suppress(ProcessLookupError, ChildProcessError):  # The caller may ignore SIGCHLD.
-                os.kill(child, signal.SIGKILL)
-                status = os.waitpid(child, 0)[1]
+            status = _end(child)
     raise StrategyError(_cause_of_death(os.waitstatus_to_exitcode(status or 0)))
 
 

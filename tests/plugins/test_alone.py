@@ -280,3 +280,23 @@ def test_all_of_that_holds_on_spawned_workers_and_on_ranks(lowest_and_highest, r
     assert [*map(tuple, found[:12])] == alone
     assert len({*map(tuple, found[12:])}) == 3
     assert ["Segmentation fault" in error for error in errors] == [True] * 3
+
+
+INTERRUPTED = """
+import os, signal, sys, dmrp_mpi
+os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGINT))
+for options in ({"algorithm": "mine.py:Mine", "jobs": 1}, {"jobs": 2}):
+    try:
+        dmrp_mpi.sweep("tiny", **options)
+    except KeyboardInterrupt:
+        try:
+            os.waitpid(-1, os.WNOHANG)
+        except ChildProcessError:
+            print("interrupted, with no process left")
+"""
+
+
+def test_a_ctrl_c_during_a_fork_is_not_lost():
+    write("mine.py")
+    done = launch(None, sys.executable, "-c", INTERRUPTED)
+    assert (done.stdout, done.stderr) == ("interrupted, with no process left\n" * 2, "")

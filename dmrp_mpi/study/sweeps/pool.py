@@ -12,6 +12,7 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 
 from dmrp_mpi.errors import InputError
+from dmrp_mpi.plugins.forking import ctrl_c_at_the_end
 from dmrp_mpi.study.sweeps.batches import Outcomes, in_this_process, on_workers
 from dmrp_mpi.study.sweeps.plan import Plan
 from dmrp_mpi.study.sweeps.tasks import Task
@@ -66,6 +67,8 @@ def _in_pool(workers: int, plan: Plan, tasks: Iterable[Task]) -> Outcomes:
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(workers, context, initializer=_start_worker) as executor:
         try:
+            with ctrl_c_at_the_end():
+                executor.submit(int)  # The first task, however small, forks all the workers.
             yield from on_workers(executor, workers, tasks, plan.networks)
         except BrokenExecutor:
             raise InputError(

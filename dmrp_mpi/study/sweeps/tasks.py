@@ -5,11 +5,9 @@ import json
 import math
 import os
 import re
-import signal
 import sys
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Mapping, Sequence
+from contextlib import redirect_stdout
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -20,7 +18,7 @@ from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.network.loading import as_network
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.plugins.faults import captured_warnings, describe_exception
-from dmrp_mpi.plugins.forking import can_fork
+from dmrp_mpi.plugins.forking import can_fork, ctrl_c_at_the_end
 from dmrp_mpi.plugins.importing import importer
 from dmrp_mpi.plugins.isolation import afresh
 from dmrp_mpi.results import RunResult, SolveResult
@@ -145,7 +143,8 @@ class Solve(NamedTuple):
 
         if network.pieces > 1:
             return Finished(Signature.of(network), None, b"")
-        with captured_warnings(), _raising_on_ctrl_c():
+        # On Ctrl-C `solve` returns its best so far, which must not be stored as a whole solve.
+        with captured_warnings(), ctrl_c_at_the_end(also_at_once=True):
             best = solve(network, time_limit=self.time_limit)
         optimum = Optimum(best.moves, best.lower_bound, self.time_limit)
         limit = None if self.time_limit == math.inf else self.time_limit
@@ -179,27 +178,3 @@ def _finished(
     added = {"version": __version__, "field": ref.field and ref.field.arguments(), **added}
     tail = json.dumps({name: value for name, value in added.items() if value is not None})
     return Finished(Signature.of(result), measured, f"{result.to_json()[:-1]}, {tail[1:]}".encode())
-
-
-@contextmanager
-def _raising_on_ctrl_c() -> Iterator[None]:
-    """On Ctrl-C `solve` returns its best so far, which must not be stored as a whole solve."""
-    heard = []
-
-    def interrupt(*_: object) -> None:
-        heard.append(True)
-        raise KeyboardInterrupt
-
-    listens = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if listens:
-        signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        if listens:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-    if heard:
-        raise KeyboardInterrupt
