@@ -8,7 +8,7 @@ from typing import Any
 from dmrp_mpi.cli.options import whole_number
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.settings import OPTIONS, Value, flag_of, value_of
-from dmrp_mpi.study.one_run import Picture
+from dmrp_mpi.study.one_run import PictureRequest
 
 _TEXT = ("NAME", "ID,ID")
 PAPER, OUTPUT, _OTHER = "the paper's run", "what should be kept, or drawn?", "what else?"
@@ -61,8 +61,8 @@ def add_picture(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def picture_of(arguments: argparse.Namespace) -> Picture:
-    return Picture(arguments.plot, arguments.colour, arguments.plot_tour)
+def picture_of(arguments: argparse.Namespace) -> PictureRequest:
+    return PictureRequest(arguments.plot, arguments.colour, arguments.plot_tour)
 
 
 def add_seeds(parser: argparse.ArgumentParser) -> None:

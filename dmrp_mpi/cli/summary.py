@@ -11,7 +11,7 @@ from dmrp_mpi.network.catalogue import published
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.results import RunResult
 from dmrp_mpi.settings import Settings
-from dmrp_mpi.study.one_run import Picture, conclude
+from dmrp_mpi.study.one_run import PictureRequest, conclude
 from dmrp_mpi.study.result_rows import Rows, by_kind, campaign_rows, length, radio_rows
 
 _log = logging.getLogger(__name__)
@@ -20,7 +20,9 @@ _ROUTES_SHOWN = 16
 _MEASURES = {"energy", "battery", "broadcast", "speed"}
 
 
-def report(job: Job, outcome: Outcome, result: RunResult, picture: Picture, as_json: bool) -> int:
+def report(
+    job: Job, outcome: Outcome, result: RunResult, picture: PictureRequest, as_json: bool
+) -> int:
     """Print the result, draw it if asked, and return the exit status. A failure is only drawn."""
     if outcome.failure is None:
         print(result.to_json() if as_json else _summary(job, result), flush=True)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Path = str | os.PathLike[str]
 
 
-class Picture(NamedTuple):
+class PictureRequest(NamedTuple):
     """What the user asked to have drawn. With no path, nothing is."""
 
     path: Path | None
@@ -80,7 +80,7 @@ def simulate(
 
         reading = {name: options.pop(name) for name in READING_OPTIONS if name in options}
         settings = Settings.of(algorithm=algorithm, sensor=sensor, **options)
-        picture = Picture(plot, colour, plot_tour)
+        picture = PictureRequest(plot, colour, plot_tour)
         read = as_network(network, for_planner=is_planner(find_mule(algorithm)), **reading)
         picture.check(settings, read.sources, trace)
         job = make_job(read, settings, algorithm=algorithm, sensor=sensor, trace=trace)
@@ -109,7 +109,7 @@ def replay(
     """
     from dmrp_mpi.engine.trace.replay import repeat
 
-    picture = Picture(plot, colour, plot_tour)
+    picture = PictureRequest(plot, colour, plot_tour)
     job, outcome, result = repeat(
         trace, algorithm, sensor, per_sensor=False, shown_tour=picture.shown_tour
     )
@@ -117,7 +117,9 @@ def replay(
     return conclude(job, outcome, result, picture)
 
 
-def conclude(job: "Job", outcome: "Outcome", result: "RunResult", picture: Picture) -> "RunResult":
+def conclude(
+    job: "Job", outcome: "Outcome", result: "RunResult", picture: PictureRequest
+) -> "RunResult":
     """Warn of figures that could mislead, and draw. A failed run is drawn up to its failure."""
     from dmrp_mpi.study.caveats import warn_of_caveats
 
