@@ -20,6 +20,7 @@ from dmrp_mpi import (
 
 STORED = Path(__file__).parent / "stored" / "format1"
 SECOND = STORED.with_name("format2")
+THIRD = STORED.with_name("format3")
 
 
 def text_of(name, folder=STORED):
@@ -62,6 +63,33 @@ def test_a_seed_keeps_its_numbers_on_a_bad_radio(name):
     options = {key: stored[key] for key in ("algorithm", "ack", "seed")} | stored["settings"]
     again = simulate(SECOND / "field.csv", per_sensor=bool(stored["sent"]), **options)
     assert json.loads(again.to_json()).items() >= (stored | {"seconds": again.seconds}).items()
+
+
+@pytest.mark.parametrize("name", ["flight", "walkers", "relay", "channel"])
+def test_a_campaign_opens_whole_verifies_and_replays(name):
+    text = text_of(f"{name}.json", THIRD)
+    stored = RunResult.from_json(text)
+    assert json.loads(stored.to_json()).items() >= json.loads(text).items()
+    assert replay(THIRD / f"{name}.jsonl.gz") == stored
+    assert verify(load(THIRD / "field.csv", allow_pieces=True), stored).moves == stored.moves
+
+
+@pytest.mark.parametrize("name", ["walkers", "relay", "channel"])
+def test_a_seed_keeps_its_campaign(name):
+    stored = json.loads(text_of(f"{name}.json", THIRD))
+    options = {key: stored[key] for key in ("algorithm", "ack", "seed")} | stored["settings"]
+    options |= {"per_sensor": bool(stored["sent"]), "allow_pieces": True}
+    again = simulate(THIRD / "field.csv", **options)
+    assert json.loads(again.to_json()).items() >= (stored | {"seconds": again.seconds}).items()
+
+
+def test_a_sweep_of_campaigns_resumes(tmp_path):
+    path = Path(shutil.copy(THIRD / "sweep.jsonl", tmp_path))
+    options = "--nodes 12 --side 60 --range 25 --base-at centre --fields 3 --runs 1 --jobs 1"
+    options += " --algorithm scout polling --channel none csma --tours 2 --speed 1"
+    assert "8 of 12 runs are already in" in dmrp("sweep", *options.split(), "--out", path).stderr
+    assert path.read_text().startswith(text_of("sweep.jsonl", THIRD))
+    assert len(path.read_text().splitlines()) == 12
 
 
 def test_a_sweep_resumes(tmp_path):
