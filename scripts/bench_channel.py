@@ -5,6 +5,7 @@ of its radios and the protocol's handlers. Contenders run in turn, and each keep
 """
 
 import argparse
+import gc
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -27,12 +28,17 @@ RUNS: dict[str, dict[str, Any]] = {
 }
 
 
-def frame_seconds(network: Network, options: dict[str, Any]) -> float:
-    job = make_job(network, Settings.of(channel="csma", seed=1, **options))
-    began = process_time()
-    timetable = run_on_channel(job, None).host.log.timetable
-    assert timetable is not None
-    return (process_time() - began) / timetable.frames
+def frame_seconds(network: Network, options: dict[str, Any], runs: int) -> float:
+    gc.collect()  # Or this field would pay for freeing the one before, which may be far larger.
+    seconds = frames = 0.0
+    for seed in range(runs):
+        job = make_job(network, Settings.of(channel="csma", seed=seed, **options))
+        began = process_time()
+        timetable = run_on_channel(job, None).host.log.timetable
+        seconds += process_time() - began
+        assert timetable is not None
+        frames += timetable.frames
+    return seconds / frames
 
 
 def queue_seconds(baseline: Path, network: Network) -> float:
@@ -40,18 +46,20 @@ def queue_seconds(baseline: Path, network: Network) -> float:
     rows = [[len(tables)], *([len(table), *table] for table in tables)]
     table_file = baseline.with_name("tables.txt")
     table_file.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
-    run = json_from([str(baseline), str(table_file)])
-    return float(run["seconds"] / run["messages"])
+    runs = [json_from([str(baseline), str(table_file)]) for _ in range(5)]
+    return float(min(run["seconds"] / run["messages"] for run in runs))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, nargs="+", default=[1000, 100_000])
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=2)
     arguments = parser.parse_args()
     fields = [generate(nodes, degree=20, seed=1) for nodes in arguments.nodes]
+    # A small field is run many times. One short run could catch a quiet moment, and seem cheaper.
+    most = max(arguments.nodes)
     contenders = {
-        f"{field.nodes} nodes, {flags}": partial(frame_seconds, field, options)
+        f"{field.nodes} nodes, {flags}": partial(frame_seconds, field, options, most // field.nodes)
         for flags, options in RUNS.items()
         for field in fields
     }
