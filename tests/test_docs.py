@@ -77,6 +77,7 @@ def test_the_api_example_prints_the_same_alone_and_on_ranks():
         ("optimum", {"best.json"}),
         ("sweeps", {"runs.jsonl", "summary.csv"}),
         ("radio", {"spent.png"}),
+        ("channel", {"air.html"}),
         ("fleets", {"fleet.png"}),
         ("traces", {"race.jsonl.gz", "race.png"}),
         ("pictures", {"route.png", "walk.gif", "best.pdf"}),
