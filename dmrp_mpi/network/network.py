@@ -209,12 +209,16 @@ class Network:
     def distance(self, route: Sequence[int]) -> float | None:
         """The length of a walk, or None when the nodes have no positions."""
         indices = checks.nodes(route, self.nodes)
-        steps = self.lengths(indices[:-1], indices[1:])
+        steps = self._lengths(indices[:-1], indices[1:])
         return None if steps is None else float(steps.sum())
 
     def lengths(self, sources: ArrayLike, targets: ArrayLike) -> NDArray[np.float64] | None:
         """The distance from each source to its target, or None when there are no positions."""
-        first, second = checks.nodes(sources, self.nodes), checks.nodes(targets, self.nodes)
+        return self._lengths(checks.nodes(sources, self.nodes), checks.nodes(targets, self.nodes))
+
+    def _lengths(
+        self, first: NDArray[np.intp], second: NDArray[np.intp]
+    ) -> NDArray[np.float64] | None:
         if self.positions is None:
             return None
         starts, ends = self.positions[first], self.positions[second]

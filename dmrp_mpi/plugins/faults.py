@@ -53,15 +53,17 @@ def captured_warnings() -> Iterator[list[str]]:
     """Collect the package's warnings, and show none of its messages meanwhile."""
     import logging
 
+    def keep(record: logging.LogRecord) -> bool:
+        said.append(record.getMessage())
+        return False
+
     said: list[str] = []
-
-    class Collector(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            said.append(record.getMessage())
-
+    # A filter does the collecting, as defining a handler's class for each run would be slow.
+    collector = logging.Handler(logging.WARNING)
+    collector.addFilter(keep)
     log = logging.getLogger("dmrp_mpi")
     before = log.handlers, log.propagate
-    log.handlers, log.propagate = [Collector(logging.WARNING)], False
+    log.handlers, log.propagate = [collector], False
     try:
         yield said
     finally:

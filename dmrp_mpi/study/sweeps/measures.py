@@ -4,8 +4,9 @@ One row of `MEASURES` makes a field of the result into the summary's columns, a 
 `--versus`, a column of `to_pandas`, and an axis for `--plot-y`.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dmrp_mpi.results import RunResult
 from dmrp_mpi.study.sweeps.cases import Case
@@ -92,19 +93,28 @@ RATIOS = {
 }
 
 
-def _reader(source: str | Callable[[RunResult], float | None]) -> Callable[[RunResult], Any]:
-    if callable(source):
-        return source
-    field, _, key = source.partition(".")
-    return lambda result: value.get(key) if (value := vars(result).get(field)) and key else value
+def _by_field() -> dict[str, list[tuple[str, str]]]:
+    """Each field's measures with their keys, so that a run skips at once a field that it lacks."""
+    found = defaultdict(list)
+    for name, each in MEASURES.items():
+        if not callable(each.source):
+            field, _, key = (each.source or name).partition(".")
+            found[field].append((name, key))
+    return found
 
 
-_READERS = {name: _reader(each.source or name) for name, each in MEASURES.items()}
+_BY_FIELD = _by_field()
+_COMPUTED = {name: each.source for name, each in MEASURES.items() if callable(each.source)}
 
 
 def measure(result: RunResult) -> Measured:
-    found = {name: value for name, read in _READERS.items() if (value := read(result)) is not None}
-    return found | {"unserved": len(result.unserved)}
+    found = {name: compute(result) for name, compute in _COMPUTED.items()}
+    for field, measures in _BY_FIELD.items():
+        if (value := getattr(result, field)) is not None:
+            for name, key in measures:
+                found[name] = value.get(key) if key else value
+    found["unserved"] = len(result.unserved)
+    return {name: value for name, value in found.items() if value is not None}
 
 
 def has_batteries(run: Container[str]) -> bool:

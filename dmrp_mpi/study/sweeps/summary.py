@@ -182,7 +182,10 @@ def _columns(runs: Runs, names: list[str], by_seed: bool) -> Row:
         units[seed if by_seed else ref].append(run)
     row: Row = {}
     for name in names:
-        values = ([run[name] for run in unit if name in run] for unit in units.values())
-        found = estimate([fmean(each) for each in values if each])
+        if len(units) == len(runs):  # There is nothing to average first.
+            found = estimate([run[name] for run in runs.values() if name in run])
+        else:
+            values = ([run[name] for run in unit if name in run] for unit in units.values())
+            found = estimate([fmean(each) for each in values if each])
         row |= {f"{name}_{part}": value for part, value in found._asdict().items()}
     return row
