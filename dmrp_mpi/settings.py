@@ -28,7 +28,7 @@ RELAY = "relay"
 _RETRIES = 3
 BATTERY_JOULES = 0.5
 MAX_SENDS = 1000
-READING_BYTES = 500
+_READING_BYTES = 500
 TOURS_UNTIL = 100_000
 
 
@@ -233,7 +233,7 @@ class Settings(NamedTuple):
         Option(
             partial(_whole, most=MOST_READING_BYTES),
             "B",
-            f"a reading's size (default: {READING_BYTES})",
+            f"a reading's size (default: {_READING_BYTES})",
             _CAMPAIGN,
         ),
     ] = None
@@ -312,6 +312,11 @@ class Settings(NamedTuple):
     def repeats(self) -> int:
         """`retries`, or its default."""
         return _RETRIES if self.retries is None else self.retries
+
+    @property
+    def bytes_of_reading(self) -> int:
+        """`reading_bytes`, or its default."""
+        return _READING_BYTES if self.reading_bytes is None else self.reading_bytes
 
     def recorded(self) -> dict[str, Any]:
         """Those that were given, and that a result holds under `settings`."""

@@ -3,10 +3,13 @@
 import logging
 
 from dmrp_mpi.results import RunResult
+from dmrp_mpi.settings import RELAY
+from dmrp_mpi.study.result_rows import counted
 
 _log = logging.getLogger(__name__)
 # Without the channel, talking takes no time. Past this share of a tour, that is no detail.
 _MOST_AIRTIME = 0.1
+_MOST_DATA_LOST = 0.5
 
 
 def caveats_of(result: RunResult) -> dict[str, str]:
@@ -30,12 +33,19 @@ def caveats_of(result: RunResult) -> dict[str, str]:
             "these tours take no time, so the latency and the age are 0, and do not compare with "
             "those of a mule that moves: give --period"
         )
+    if campaign and result.channel and (share := _data_lost(result)) > _MOST_DATA_LOST:
+        caveats["collisions"] = (
+            f"{share:.0%} of the first tour's data messages were lost, as sensors answer at once: "
+            "try a --jitter of 40 ms for each sensor in range, or fewer --reading-bytes"
+        )
+    if result.algorithm == RELAY and result.routes:
+        caveats["mules"] = "relay has no mule, so --mules changes nothing for it"
     if campaign and until and campaign["ended"] != until:
         why = "that is the limit, which --tours sets"
         if campaign["ended"] == "nothing-spent":
-            why = f"the {campaign['alive']} living sensors are never reached and spend nothing"
+            why = "the sensors that still live are never reached, and spend nothing"
         caveats["until"] = (
-            f"the campaign ended after {campaign['tours']} tours, before {until}: {why}"
+            f"the campaign ended after {counted(campaign['tours'], 'tour')}, before {until}: {why}"
         )
     return caveats
 
@@ -43,6 +53,10 @@ def caveats_of(result: RunResult) -> dict[str, str]:
 def warn_of_caveats(result: RunResult) -> None:
     for caveat in caveats_of(result).values():
         _log.warning("warning: %s", caveat)
+
+
+def _data_lost(result: RunResult) -> float:
+    return (result.lost or {}).get("data", 0) / max(result.messages["data"], 1)
 
 
 def _airtime_share(result: RunResult) -> float:

@@ -11,6 +11,10 @@ if TYPE_CHECKING:
 Rows = list[tuple[str, str]]
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def length(network: "Network", value: float | None) -> str:
     if value is None:
         return "unknown"
@@ -29,17 +33,19 @@ def campaign_rows(network: "Network", campaign: Mapping[str, Any]) -> Rows:
     tours, seconds, joules = campaign["tours"], campaign["seconds"], campaign["energy"]
     events = {"the first": "first_death", "half": "half_dead", "all": "all_dead"}
     deaths = [
-        f"{who} after {campaign[name]} tours" for who, name in events.items() if campaign[name]
+        f"{who} after {counted(campaign[name], 'tour')}"
+        for who, name in events.items()
+        if campaign[name]
     ]
     totals = [f"{campaign['messages']} messages"]
     totals += [f"distance {length(network, campaign['distance'])}"] if campaign["distance"] else []
     totals += [] if joules is None else [f"{joules:.4g} J at the sensors"]
     return [
-        ("campaign", f"{tours} tour{'s' * (tours > 1)}{f' in {seconds:.6g} s' if seconds else ''}"),
+        ("campaign", f"{counted(tours, 'tour')}{f' in {seconds:.6g} s' if seconds else ''}"),
         ("readings", figures("made", "delivered", "overflowed", "lost", "held")),
         ("latency", spread("latency")),
         ("age", spread("age")),
-        ("alive", f"{campaign['alive']} sensors"),
+        ("alive", counted(campaign["alive"], "sensor")),
         ("deaths", ", ".join(deaths)),
         ("in all", ", ".join(totals)),
     ]

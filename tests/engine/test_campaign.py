@@ -116,7 +116,7 @@ def test_a_campaign_that_can_never_end_says_why(caplog):
         None,
     )
     assert campaign["tours"] == campaign["first_death"] + 1
-    assert "before all-dead: the 1 living sensors are never reached" in caplog.text
+    assert "before all-dead: the sensors that still live are never reached" in caplog.text
     assert simulate(LINE, tours=2, **options).campaign["ended"] == "tours"
     assert "ended after 2 tours, before all-dead: that is the limit" in caplog.text
 
@@ -129,6 +129,8 @@ def test_a_campaign_that_can_never_end_says_why(caplog):
         ({"energy": "cc2420", "battery": 1e-5}, "battery does not last one tour"),
         ({"energy": "cc2420", "battery": 1e-5, "tours": 2}, "battery did not last one tour"),
         ({"speed": 1, "energy": "cc2420", "tours": 2}, None),
+        ({"algorithm": "relay", "mules": 2}, "relay has no mule"),
+        ({"channel": "csma", "tours": 1, "reading_bytes": 9000, "seed": 0}, None),
     ],
 )
 def test_a_figure_that_could_mislead_gets_a_warning(options, warning, caplog):
@@ -152,12 +154,21 @@ def test_a_figure_that_could_mislead_gets_a_warning(options, warning, caplog):
         ({"tours": 9, "period": 1, "interval": 1e-9}, "the limit is 1,000,000,000"),
         ({"tours": 9, "speed": 1, "interval": 1e-300}, "the limit is 1,000,000,000"),
         ({"tours": 2, "period": 1e308}, "too long to count"),
+        ({"tours": 2, "period": 9, "energy": "cc2420", "idle": 1e308}, "too long to count"),
+        ({"tours": 2, "channel": "csma", "interval": 1e-9}, "as fast as the channel can carry"),
+        ({"tours": 2, "channel": "csma", "interval": 0.02}, "1.87 times as fast"),
         ({"tours": 2, "plot_tour": 1}, "--plot-tour has no effect without --plot"),
     ],
 )
 def test_a_campaign_that_makes_no_sense_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         simulate(LINE, **options)
+
+
+def test_a_campaign_whose_data_mostly_collides_says_what_to_try(caplog):
+    result = simulate("field100", algorithm="scout", channel="csma", tours=1, seed=1)
+    share = result.lost["data"] / result.messages["data"]
+    assert f"{share:.0%} of the first tour's data messages were lost" in caplog.text
 
 
 def test_own_code_sees_the_tour_its_memory_and_its_levels():

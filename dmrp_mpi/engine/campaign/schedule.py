@@ -5,8 +5,10 @@ from array import array
 
 import numpy as np
 
+from dmrp_mpi.engine.energy import BITS_A_SECOND
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.network.network import Network
+from dmrp_mpi.protocol.messages import DATA, FRAME_HEADER, KINDS, frames
 from dmrp_mpi.settings import RELAY, Settings
 
 # Each reading that moves is two messages, so this many already take hours.
@@ -41,8 +43,9 @@ class Schedule:
 
     def end_of_span(self, home: float) -> float:
         end = max(home, (self.number + 1) * (self._settings.period or 0))
-        if not math.isfinite(end * end * self._sensors):  # Ages are summed over time and sensors.
-            raise InputError("the campaign is too long to count its seconds")
+        # Ages and idling are both summed over time and sensors.
+        if not math.isfinite(end * max(end, self._settings.idle or 0) * self._sensors):
+            raise InputError("the campaign is too long to count its seconds or its joules")
         return end
 
     def next_tour(self, start: float, oldest_held: int) -> None:
@@ -76,6 +79,8 @@ def check_schedule(network: Network, settings: Settings) -> None:
         away = network.lengths(np.full_like(everyone, network.base), everyone)
         seconds = max(seconds, 0 if away is None else 2 * float(away.max()) / settings.speed)
     _check_readings(settings, network.nodes - 1, seconds)
+    if settings.channel and settings.interval:
+        _check_channel_keeps_up(settings, network.nodes - 1, settings.interval)
 
 
 def check_time_passes(settings: Settings, seconds: float) -> None:
@@ -85,6 +90,18 @@ def check_time_passes(settings: Settings, seconds: float) -> None:
                 f"{flag} needs time to pass, and these tours take none: "
                 "give --period, or --speed for a mule that moves"
             )
+
+
+def _check_channel_keeps_up(settings: Settings, sensors: int, interval: float) -> None:
+    """Every reading must pass through one radio, the mule's or the base's, and that takes time."""
+    size = KINDS[DATA].size + settings.bytes_of_reading
+    load = sensors * 8 * (size + FRAME_HEADER * frames(size)) / BITS_A_SECOND / interval
+    if load >= 1 and (settings.buffer is None or settings.buffer * sensors > MOST_READINGS):
+        raise InputError(
+            f"--interval {interval:g} makes readings {load:.3g} times as fast as the channel can "
+            "carry them, so each tour would be longer than the last: the limit is 1. "
+            "Raise --interval, or give --buffer"
+        )
 
 
 def _check_readings(settings: Settings, sensors: int, seconds_a_tour: float) -> None:

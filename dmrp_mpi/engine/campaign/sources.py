@@ -9,7 +9,7 @@ from dmrp_mpi.protocol.collecting.buffer import Buffer
 from dmrp_mpi.protocol.collecting.exchange import Collector, Source
 from dmrp_mpi.protocol.collecting.relay import Relay
 from dmrp_mpi.protocol.messages import COLLECT, DATA, LOST, READY, Envelope, Send
-from dmrp_mpi.settings import BATTERY_JOULES, READING_BYTES, Settings
+from dmrp_mpi.settings import BATTERY_JOULES, Settings
 
 # A sensor's joules, or None with no `--energy`; and the readings that it holds.
 Level = tuple[float | None, int]
@@ -44,9 +44,10 @@ class Report(NamedTuple):
 
 class Sources:
     def __init__(self, block: Block, settings: Settings) -> None:
-        size = READING_BYTES if settings.reading_bytes is None else settings.reading_bytes
         sensors = [node for node in block.nodes if node != block.base and node not in block.dead]
-        self._living = {node: Source(settings.buffer, size) for node in sensors}
+        self._living = {
+            node: Source(settings.buffer, settings.bytes_of_reading) for node in sensors
+        }
         self._full = attojoules(settings.battery or BATTERY_JOULES) if settings.energy else None
         self._batteries = {} if self._full is None else dict.fromkeys(sensors, self._full)
         self._base, self._retries = block.base, settings.repeats

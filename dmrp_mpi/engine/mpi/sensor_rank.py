@@ -134,13 +134,13 @@ class _SensorRank:
                 polled = False
 
     def _deliver(self, envelopes: Iterable[Envelope]) -> None:
-        if self._host is None or self._failure:
-            return
-        try:
-            for envelope in envelopes:
-                self._host.deliver(envelope)
-        except StrategyError as error:
-            self._failure = str(error)
+        # Even after a failure every envelope is taken, as an order may hand them out one by one.
+        for envelope in envelopes:
+            if self._host is not None and not self._failure:
+                try:
+                    self._host.deliver(envelope)
+                except StrategyError as error:
+                    self._failure = str(error)
         self._post.flush()
         self._last_delivery = perf_counter()
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from dmrp_mpi.engine.history import Walk
 from dmrp_mpi.study.pictures import captions
-from dmrp_mpi.study.pictures.style import BLUE, GREEN, GREY, INK, PLAIN, Picture, counted, wrapped
+from dmrp_mpi.study.pictures.style import BLUE, GREEN, GREY, INK, PLAIN, Picture, wrapped
+from dmrp_mpi.study.result_rows import counted
 
 _INCHES, _DPI = (6.4, 4.8), 200
 _LETTERS_A_LINE = 95

@@ -7,7 +7,8 @@ from typing import Any
 from dmrp_mpi.engine.history import Walk
 from dmrp_mpi.results import RunResult, SolveResult
 from dmrp_mpi.settings import RELAY
-from dmrp_mpi.study.pictures.style import counted, printable
+from dmrp_mpi.study.pictures.style import printable
+from dmrp_mpi.study.result_rows import counted
 
 _MOST_VALUES_NAMED = 4
 _HEADING_LETTERS = 52

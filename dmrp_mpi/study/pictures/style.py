@@ -75,7 +75,3 @@ def wrapped(facts: list[str], letters: int) -> list[str]:
     text = ", ".join(fact.replace(" ", "\0") for fact in facts)
     lines = textwrap.wrap(text, letters, max_lines=5, break_on_hyphens=False)
     return [line.replace("\0", " ") for line in lines]
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -51,13 +51,20 @@ def test_a_campaign_with_races_replays(options, tmp_path):
     WORLD.barrier()
 
 
-def test_a_fault_in_a_later_tour_is_raised_on_every_rank():
+@pytest.mark.parametrize("ack", [True, False])
+def test_a_fault_in_a_later_tour_is_raised_on_every_rank(ack):
     class Tiring(SensorRule):
         def report(self, me):
             return len(me.uncovered) // (2 - me.tour)
 
     with pytest.raises(StrategyError, match=r"in tour 2: .*Tiring\.report"):
-        simulate(FIELD, sensor=Tiring, tours=5, ack=True)
+        simulate(FIELD, sensor=Tiring, tours=5, ack=ack)
+
+
+@pytest.mark.parametrize(("name", "cause"), sensors.FAULTS.items())
+def test_a_sensors_fault_ends_a_campaign_with_races(name, cause):
+    with pytest.raises(StrategyError, match=rf"in tour 0: {name}\.{cause}"):
+        simulate(generate(40, 7, seed=1), sensor=f"sensors:{name}", max_sends=20, tours=2)
 
 
 def test_too_many_readings_are_refused_on_every_rank():

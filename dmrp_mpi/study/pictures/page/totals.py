@@ -4,8 +4,7 @@ from dmrp_mpi.results import RunResult
 from dmrp_mpi.study.pictures import captions
 from dmrp_mpi.study.pictures.page.stops import PageStops
 from dmrp_mpi.study.pictures.scene import Scene
-from dmrp_mpi.study.pictures.style import counted
-from dmrp_mpi.study.result_rows import by_kind, campaign_rows, length, radio_rows
+from dmrp_mpi.study.result_rows import by_kind, campaign_rows, counted, length, radio_rows
 
 # Energy, time and waits describe a whole tour, so a run that failed does not show them.
 _TRUE_OF_A_PART = ("lost", "channel")
