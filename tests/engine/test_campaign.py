@@ -155,8 +155,8 @@ def test_a_figure_that_could_mislead_gets_a_warning(options, warning, caplog):
         ({"tours": 9, "speed": 1, "interval": 1e-300}, "the limit is 1,000,000,000"),
         ({"tours": 2, "period": 1e308}, "too long to count"),
         ({"tours": 2, "period": 9, "energy": "cc2420", "idle": 1e308}, "too long to count"),
-        ({"tours": 2, "channel": "csma", "interval": 1e-9}, "as fast as the channel can carry"),
-        ({"tours": 2, "channel": "csma", "interval": 0.02}, "1.87 times as fast"),
+        ({"tours": 2, "channel": "csma", "interval": 1e-9}, "as fast as the channel carries"),
+        ({"tours": 30, "channel": "csma", "interval": 0.02}, "3.07 times as fast"),
         ({"tours": 2, "plot_tour": 1}, "--plot-tour has no effect without --plot"),
     ],
 )

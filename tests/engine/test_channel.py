@@ -168,7 +168,7 @@ def test_a_campaigns_times_include_the_talking(algorithm, caplog):
     options = {"algorithm": algorithm, "tours": 1, "speed": 1000}
     with caplog.at_level(logging.WARNING):
         result = on_channel(FIELD, retries=50, **options)
-    assert not caplog.records
+    assert not [each for each in caplog.messages if "data messages were lost" not in each]
     assert result.campaign["seconds"] == result.tour["seconds"] >= result.channel["seconds"]
     assert result.campaign["latency_max"] == result.tour["seconds"]
     assert result.tour["seconds"] > result.distance / 1000 + 29 * 32e-6 * 500

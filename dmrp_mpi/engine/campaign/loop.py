@@ -155,5 +155,5 @@ class _Campaign:
         if perf_counter() > self._next_progress:
             totals = self.totals
             progress = totals.tours, totals.alive, totals.freshness.delivered
-            _log.info("after tour %d: %d sensors alive, %d readings delivered", *progress)
+            _log.info("after tour %d: sensors alive %d, readings delivered %d", *progress)
             self._next_progress = perf_counter() + _PROGRESS_SECONDS

@@ -17,6 +17,8 @@ MOST_READINGS = 10**9
 _HIGHEST_NUMBER = 2**31 - 1
 # So that a reading due at 3 x 0.1 s is there at 0.3 s, whatever the rounding.
 _TOLERANCE = 1 + 1e-12
+# On the channel, the mean seconds of backoff and pause that go with a frame.
+_WAIT_A_FRAME = 0.002
 
 
 class Schedule:
@@ -93,20 +95,31 @@ def check_time_passes(settings: Settings, seconds: float) -> None:
 
 
 def _check_channel_keeps_up(settings: Settings, sensors: int, interval: float) -> None:
-    """Every reading must pass through one radio, the mule's or the base's, and that takes time."""
+    """Each reading passes through one radio, the mule's or the base's, while more are made.
+
+    If that is more than one for one, each tour is that many times as long as the last.
+    """
+    if settings.buffer is not None and settings.buffer * sensors <= MOST_READINGS:
+        return
     size = KINDS[DATA].size + settings.bytes_of_reading
-    load = sensors * 8 * (size + FRAME_HEADER * frames(size)) / BITS_A_SECOND / interval
-    if load >= 1 and (settings.buffer is None or settings.buffer * sensors > MOST_READINGS):
+    airtime = 8 * (size + FRAME_HEADER * frames(size)) / BITS_A_SECOND
+    growth = sensors * (airtime + _WAIT_A_FRAME * (1 + frames(size))) / interval
+    # A tour's first stop has already taken time, so the growth starts within that tour.
+    if growth > MOST_READINGS ** (1 / (_tours_foreseen(settings) + 1)):
         raise InputError(
-            f"--interval {interval:g} makes readings {load:.3g} times as fast as the channel can "
-            "carry them, so each tour would be longer than the last: the limit is 1. "
-            "Raise --interval, or give --buffer"
+            f"--interval {interval:g} makes readings {growth:.3g} times as fast as the channel "
+            f"carries them, so ever longer tours would pass the limit of {MOST_READINGS:,}: "
+            "raise --interval, or give --buffer"
         )
 
 
-def _check_readings(settings: Settings, sensors: int, seconds_a_tour: float) -> None:
+def _tours_foreseen(settings: Settings) -> int:
     """How many tours an `--until` takes is not known, so only the first counts there."""
-    tours = 1 if settings.until else settings.tours or 1
+    return 1 if settings.until else settings.tours or 1
+
+
+def _check_readings(settings: Settings, sensors: int, seconds_a_tour: float) -> None:
+    tours = _tours_foreseen(settings)
     readings = sensors * tours * seconds_a_tour / (settings.interval or math.inf)
     if readings > MOST_READINGS:
         # Of the errors, only this kind may be raised in the middle of a run.
