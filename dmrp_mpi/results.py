@@ -5,6 +5,7 @@ import reprlib
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cache
 from numbers import Integral
 from types import UnionType
 from typing import TYPE_CHECKING, Any, NoReturn, Self, get_args, get_origin
@@ -35,6 +36,7 @@ _HEADLINE = (
     *("instance", "algorithm", "parameters", "ack", "seed", "settings", "method"),
     *("moves", "rounds", "mules", "lower_bound", "optimal", "bounds", "unserved"),
 )
+_PLAIN = frozenset({type(None), bool, int, float, str})
 _BRIEF = reprlib.Repr()
 _BRIEF.maxdict, _BRIEF.maxtuple, _BRIEF.maxstring, _BRIEF.maxlevel = 12, 8, 60, 2
 _BRIEF.repr__FrozenDict = _BRIEF.repr_dict  # type: ignore[attr-defined]
@@ -61,13 +63,23 @@ def _since(version: int) -> Any:
 
 
 def _frozen(value: Any) -> Any:
-    if value is None or isinstance(value, int | float | str):  # Far quicker than the next test.
-        return value
-    if isinstance(value, Mapping):
-        return _FrozenDict({key: _frozen(each) for key, each in value.items()})
-    if isinstance(value, list | tuple) and value and isinstance(value[0], list | Mapping):
-        return tuple(map(_frozen, value))
-    return tuple(value) if isinstance(value, list) else value
+    if isinstance(value, (list, tuple)):
+        is_nested = value and type(value[0]) not in _PLAIN
+        return tuple(map(_frozen, value)) if is_nested else tuple(value)
+    if isinstance(value, (dict, Mapping)):
+        return _FrozenDict({**value, **_frozen_parts(value)})
+    return value
+
+
+def _frozen_parts(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the values that could be changed, frozen. Most are plain, and are passed over."""
+    return {name: _frozen(value) for name, value in values.items() if type(value) not in _PLAIN}
+
+
+@cache
+def _formats_of(kind: Any) -> dict[str, int]:
+    """For each field of a class of results, the format that brought it."""
+    return {each.name: each.metadata.get("format", FORMAT) for each in fields(kind)}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -81,8 +93,7 @@ class _Result:
     settings: Mapping[str, Any] | None = _since(2)
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, _frozen(value))
+        vars(self).update(_frozen_parts(vars(self)))
 
     def __repr__(self) -> str:
         shown = (f"{name}={_BRIEF.repr(value)}" for name, value in self._headline().items())
@@ -104,13 +115,10 @@ class _Result:
 
     def _stored(self) -> dict[str, Any]:
         """The fields of format 1, then those added since that are in use."""
-        named = [(f.name, getattr(self, f.name), f.metadata) for f in fields(self)]
-        added = {name: value for name, value, since in named if since and value is not None}
-        first = {name: value for name, value, since in named if not since}
-        version = max(
-            (since["format"] for name, _, since in named if name in added), default=FORMAT
-        )
-        return {"format": version, **first, **added}
+        formats, values = _formats_of(type(self)), vars(self)  # type: ignore[arg-type]
+        first = {name: values[name] for name, since in formats.items() if since == FORMAT}
+        added = {n: values[n] for n in formats if n not in first and values[n] is not None}
+        return {"format": max(map(formats.__getitem__, added), default=FORMAT), **first, **added}
 
     def to_json(self) -> str:
         """One line of JSON: what `--json` prints."""

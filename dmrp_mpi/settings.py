@@ -320,24 +320,24 @@ class Settings(NamedTuple):
 
     def recorded(self) -> dict[str, Any]:
         """Those that were given, and that a result holds under `settings`."""
-        return {
-            name: value
-            for name, value in self._asdict().items()
-            if name not in _IN_OWN_FIELDS and value is not None and value is not False
-        }
+        return {name: value for name, value in self._given() if name not in _IN_OWN_FIELDS}
 
     def as_flags(self) -> list[str]:
         """The arguments of `run` that give these settings."""
         words = []
-        for name, value in self._asdict().items():
+        for name, value in self._given():
             if name == "parameters":
                 words += [f"{flag_of(name)}={key}={_typed(each)}" for key, each in value]
             elif value is True:
                 words.append(flag_of(name))
-            elif value is not None and value is not False:
+            else:
                 flag, text = flag_of(name), _typed(value)
                 words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
         return words
+
+    def _given(self) -> list[tuple[str, Any]]:
+        pairs = zip(self._fields, self, strict=True)
+        return [(name, value) for name, value in pairs if value is not None and value is not False]
 
 
 OPTIONS: dict[str, Option] = {

@@ -3,8 +3,9 @@
 import copy
 import logging
 from collections.abc import Mapping
+from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, cast
 from weakref import WeakValueDictionary
 
 from dmrp_mpi import planners
@@ -12,6 +13,7 @@ from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.planners.planner import Planner
 from dmrp_mpi.plugins.faults import describe_exception
 from dmrp_mpi.plugins.importing import find, is_importable
+from dmrp_mpi.plugins.state import class_of
 from dmrp_mpi.protocol.own.sensor_rule import SensorRule
 from dmrp_mpi.protocol.strategy import Strategy
 from dmrp_mpi.settings import RELAY, Value
@@ -42,25 +44,30 @@ _objects_used: WeakValueDictionary[int, Any] = WeakValueDictionary()
 def find_mule(algorithm: Algorithm) -> Found:
     found: Any = algorithm
     if isinstance(algorithm, str) and algorithm in BUILT_IN:
-        module, _, name = BUILT_IN[algorithm].partition(":")
-        found = getattr(import_module(module), name)
-    elif isinstance(algorithm, str):
+        return _built_in(algorithm)
+    if isinstance(algorithm, str):
         if not is_importable(algorithm):
             raise InputError(
                 f"unknown algorithm {algorithm!r}: choose {', '.join(BUILT_IN)}, "
                 "or name your own class as module:Name or file.py:Name"
             )
         found = find(algorithm)
-    if not issubclass(_class_of(found), Strategy | Planner | NoMule):
+    if not issubclass(class_of(found), Strategy | Planner | NoMule):
         raise InputError(
             f"algorithm {_shown(algorithm)} is not a subclass of dmrp_mpi.Strategy "
             "or dmrp_mpi.Planner, or an object of one"
         )
-    return found  # type: ignore[no-any-return]
+    return cast(Found, found)
+
+
+@cache
+def _built_in(algorithm: str) -> Found:
+    module, _, name = BUILT_IN[algorithm].partition(":")
+    return cast(Found, getattr(import_module(module), name))
 
 
 def is_planner(found: Found) -> bool:
-    return issubclass(_class_of(found), Planner)
+    return issubclass(class_of(found), Planner)
 
 
 def is_relay(found: Found) -> bool:
@@ -104,10 +111,6 @@ def _in_use(mule: Strategy | Planner) -> Strategy | Planner:
         )
     _objects_used[id(mule)] = mule
     return mule
-
-
-def _class_of(code: object) -> type:
-    return code if isinstance(code, type) else type(code)
 
 
 def _shown(code: object) -> str:

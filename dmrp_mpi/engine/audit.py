@@ -23,14 +23,17 @@ def earliest_service(job: Job, log: Logbook, times: NDArray[Any], never: float) 
     """When each node was first served, given a time for each stop."""
     network, nodes = job.network, nodes_at_stops(job, log)
     earliest = np.full(network.nodes, never, dtype=times.dtype)
-    np.minimum.at(earliest, nodes[nodes >= 0], times[nodes >= 0])
+    at_node = nodes >= 0 if job.plan else slice(None)
+    np.minimum.at(earliest, nodes[at_node], times[at_node])
     if log.reached is not None:
         np.minimum.at(earliest, log.reached.nodes(), times[log.reached.stops()])
     elif network.edges:
-        linked = np.flatnonzero(np.diff(network.offsets))  # `reduceat` cannot take an empty row.
-        nearest = np.minimum.reduceat(earliest[network.targets], network.offsets[linked])
+        starts, ends = network.offsets[:-1], network.offsets[1:]
+        linked = starts < ends  # `reduceat` cannot take an empty row.
+        nearest = np.minimum.reduceat(earliest[network.targets], starts[linked])
         earliest[linked] = np.minimum(earliest[linked], nearest)
-    earliest[list(job.dead)] = never
+    if job.dead:
+        earliest[list(job.dead)] = never
     return earliest
 
 
@@ -53,13 +56,14 @@ def check_walk(network: Network, route: Sequence[int]) -> None:
 def true_counts(network: Network, log: Logbook, serving: NDArray[np.int32]) -> NDArray[np.intc]:
     """What each reply would have been, had all news come at once. A dominator's is always 0."""
     counts = np.array(log.counts, dtype=np.intc)
-    positive = np.flatnonzero(counts)
+    positive = counts.nonzero()[0]
     if not len(positive):
         return counts
     sensors = log.replies.nodes()[positive].astype(np.int64)
     # Sorting (node, when its neighbour was served) turns each true count into one search.
     span = len(log.places) + 1
-    keys = np.repeat(np.arange(network.nodes, dtype=np.int64) * span, np.diff(network.offsets))
+    degrees = network.offsets[1:] - network.offsets[:-1]
+    keys = np.arange(0, network.nodes * span, span, dtype=np.int64).repeat(degrees)
     keys += serving[network.targets]
     keys.sort()
     served = keys.searchsorted(sensors * span + log.replies.marks()[positive], side="right")

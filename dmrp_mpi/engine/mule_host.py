@@ -67,7 +67,8 @@ class MuleHost(Host):
         self._plane = array("d", b"" if plane is None else plane.tobytes())
         # Room for the coordinates of any node and its neighbours. It has two names because,
         # compiled, a typed view is quick to write to, but only the array can be sliced to a copy.
-        self._in_view = array("d", [0]) * (2 + 2 * int(np.diff(network.offsets).max()))
+        most_neighbours = int((network.offsets[1:] - network.offsets[:-1]).max())
+        self._in_view = array("d", [0]) * (2 + 2 * most_neighbours)
         self._view_writer = self._in_view
         self._next_progress = perf_counter() + _PROGRESS_SECONDS
 

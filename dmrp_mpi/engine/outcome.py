@@ -59,7 +59,7 @@ def result_of(job: Job, outcome: Outcome) -> RunResult:
         log.reached.add(0, COLLECT, sorted(set(range(network.nodes)) - set(outcome.unreached)))
     # The logbook says who was served, and the sensors' own state must bear that out.
     serving = serving_stops(job, log)
-    unserved = set(np.flatnonzero(serving == len(log.places)).tolist()) - job.dead
+    unserved = set((serving == len(log.places)).nonzero()[0].tolist()) - job.dead
     if outcome.failure is None and unserved != set(outcome.unreached) - job.dead:
         raise RuntimeError("the sensors that were served are not those that the mule reached")
     stale = None

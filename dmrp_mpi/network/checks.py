@@ -36,7 +36,8 @@ def nodes(values: Any, count: int) -> NDArray[np.intp]:
     indices = np.asarray(values)
     if indices.ndim != 1 or (indices.size and indices.dtype.kind not in "iu"):
         raise InputError(f"expected a list of node indices, not {reprlib.repr(values)}")
-    if indices.size:
+    # Read as unsigned, a negative index is a very large one, so one pass finds both faults.
+    if indices.size and np.maximum.reduce(indices, dtype=np.uint64) >= count:
         node("index", int(indices.min()), count)
         node("index", int(indices.max()), count)
     return indices.astype(np.intp, copy=False)
