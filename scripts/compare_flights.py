@@ -7,7 +7,7 @@ python scripts/compare_flights.py scale             CPU time and memory up to 10
 
 CASES.csv has the columns file, range and best_known, and the instances lie beside it. The baseline
 is baseline/flight.cpp, which needs g++. It gets the CPU time that `flight` took on the same field.
-These are the figures of docs/flight.md.
+These are the figures of docs/flight.md, where `fields` had --seed 1, as 0 was used for tuning.
 """
 
 import argparse
@@ -46,18 +46,13 @@ def longest(routes: Sequence[Route]) -> float:
     return max(length(route.points) for route in routes)
 
 
-def as_result(route: Route) -> dict[str, Any]:
-    """The least that `verify` takes."""
-    assert route.points is not None
-    return {"format": 3, "route": route.nodes, "path": route.points.tolist()}
-
-
 def flown(network: Network, options: argparse.Namespace) -> tuple[Route, float]:
     """A verified route, and the CPU seconds that planning it took."""
     start = time.process_time()
     (route,) = planned_routes(Flight(options.effort), network, options.seed, None, None)
     seconds = time.process_time() - start
-    verify(network, as_result(route))
+    assert route.points is not None
+    verify(network, {"format": 3, "route": route.nodes, "path": route.points.tolist()})
     return route, seconds
 
 
@@ -99,7 +94,9 @@ def known(options: argparse.Namespace) -> None:
         print(line, flush=True)
         if options.records and gaps[-1] < -CLEAR_GAIN:
             record = {"file": path.name, "range": network.range, "best_known": best}
-            text = json.dumps(record | {"distance": ours} | as_result(route), separators=(",", ":"))
+            text = json.dumps(
+                record | {"distance": ours, "stops": route.stops()}, separators=(",", ":")
+            )
             (options.records / f"{path.stem}-{case['range']}.json").write_text(text + "\n")
     print(summary("flight", gaps))
     print(f"{fmean(paces):.2f} s for each 100 nodes, and {max(paces):.2f} s at most")

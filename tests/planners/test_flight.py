@@ -161,15 +161,16 @@ def test_a_long_plan_reports_and_can_be_interrupted(monkeypatch):
 
 
 @needs_paper_files
-@pytest.mark.parametrize("path", sorted(RECORDS.glob("*.json")), ids=lambda path: path.stem)
-def test_records_are_valid_and_shorter_than_the_best_known(path):
-    record = json.loads(path.read_text())
+@pytest.mark.parametrize("file", sorted(RECORDS.glob("*.json")), ids=lambda file: file.stem)
+def test_records_are_valid_and_shorter_than_the_best_known(file):
+    record = json.loads(file.read_text())
     instance = Path(os.environ["DMRP_INSTANCES"], record["file"])
     network = load(instance, range=record["range"], allow_pieces=True)
-    verify(network, record)
+    base, stops = network.positions[network.base].tolist(), record["stops"]
+    route, path = [network.base, *[None] * len(stops), network.base], [base, *stops, base]
+    verify(network, {"format": 3, "route": route, "path": path, "distance": record["distance"]})
     assert record["distance"] < 0.9999 * record["best_known"]
-    points = np.array(record["path"])
-    gaps = np.linalg.norm(network.positions[:, None] - points, axis=2).min(axis=1)
+    gaps = np.linalg.norm(network.positions[:, None] - path, axis=2).min(axis=1)
     assert gaps.max() <= record["range"]
 
 
