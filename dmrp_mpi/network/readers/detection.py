@@ -38,7 +38,8 @@ def _has_marks(text: str, head: str, marks: Format) -> bool:
     if marks.start and re.match(marks.start, head):
         return True
     searched = (text if marks.word in text else "") if marks.word else head
-    return bool(marks.line and re.search(rf"(?m)^[ \t]*+(?:{marks.line})", searched))
+    # A pattern that starts with a fixed character is sought several times as fast as one with ^.
+    return bool(marks.line and re.search(rf"(?m)\n[ \t]*+(?:{marks.line})", f"\n{searched}"))
 
 
 def refuse_unread_format(source: Source) -> None:
