@@ -63,8 +63,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
     logging.disable()
-    tours(parser.parse_args().repeats)
-    memory()
+    repeats = parser.parse_args().repeats
+    memory()  # First, as a child's peak starts from this process's, which is still small.
+    tours(repeats)
 
 
 if __name__ == "__main__":
