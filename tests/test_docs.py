@@ -62,6 +62,18 @@ def test_the_sensor_tutorials(tmp_path):
     assert told < plain / 2
 
 
+def test_the_campaigns_own_sensor_outlives_the_built_in_one(tmp_path):
+    (rule,) = blocks("docs/campaigns.md", "python")
+    (tmp_path / "tired.py").write_text(rule)
+    field = dmrp_mpi.generate(100, side=200, range=40, base_at="centre", seed=0)
+    options = {"ack": True, "energy": "first-order", "battery": 0.1, "until": "first-death"}
+    plain, tired = (
+        dmrp_mpi.simulate(field, sensor=sensor, **options).campaign["first_death"]
+        for sensor in (None, f"{tmp_path / 'tired.py'}:Tired")
+    )
+    assert tired > plain
+
+
 @needs_mpi
 def test_the_api_example_prints_the_same_alone_and_on_ranks():
     (script,) = blocks("docs/api.md", "python")
@@ -78,6 +90,8 @@ def test_the_api_example_prints_the_same_alone_and_on_ranks():
         ("sweeps", {"runs.jsonl", "summary.csv"}),
         ("radio", {"spent.png"}),
         ("channel", {"air.html"}),
+        ("flight", {"flight.png"}),
+        ("campaigns", {"life.png"}),
         ("fleets", {"fleet.png"}),
         ("traces", {"race.jsonl.gz", "race.png"}),
         ("pictures", {"route.png", "walk.gif", "best.pdf"}),
