@@ -11,6 +11,7 @@ import threading
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 from jobs import launch, needs_mpi
 from scipy import stats
@@ -486,3 +487,8 @@ def test_a_script_gives_the_same_on_cores_and_on_ranks(tmp_path):
         return without_times(json.loads(done.stdout))
 
     assert summary(None, False) == summary(3, False) == summary(3, True)
+
+
+def test_lists_of_the_dead_may_be_arrays():
+    study = dmrp_mpi.sweep("tiny", dead=[np.array([1, 2]), np.array([3, 4])], runs=1, jobs=1)
+    assert [run.settings["dead"] for run in study.runs] == [("1", "2"), ("3", "4")]

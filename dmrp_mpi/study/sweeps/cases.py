@@ -217,7 +217,9 @@ def _is_taken_by(parameter: str, *plugins: Plugin | None) -> bool:
 
 def _has_its_needs(name: str, given: Mapping[str, Any]) -> bool:
     """False for `battery`, say, in a case with no `energy`."""
-    values: dict[str, Any] = {k: None if v == "none" else v for k, v in given.items()}
+    values: dict[str, Any] = {
+        k: None if isinstance(v, str) and v == "none" else v for k, v in given.items()
+    }
     settings = Settings(**values)
     return all(getattr(settings, needed) for needed in OPTIONS[name].needs.split())
 
