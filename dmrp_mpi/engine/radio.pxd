@@ -2,11 +2,11 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from dmrp_mpi.engine.energy cimport EnergyModel
+from dmrp_mpi.planners.dice cimport bits_at
 from dmrp_mpi.protocol.messages cimport has_value_each, is_answer
 
 cdef int LOST
 cdef bytes _IS_ON_AIR
-cdef uint64_t _64_BITS, _GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR
 
 
 @cython.final
@@ -19,7 +19,7 @@ cdef class Radio:
     cdef frozenset _dead
     cdef double _arrival
     cdef uint64_t _key
-    cdef EnergyModel _energy
+    cdef EnergyModel energy
     cdef Py_ssize_t _ways
     cdef list _first_slot
 
@@ -47,5 +47,3 @@ cdef tuple _parted(values, list indices)
 cdef double _draw(
     uint64_t key, long long sender, long long receiver, uint64_t kind, uint64_t before
 ) noexcept
-
-cdef uint64_t _mixed(uint64_t bits) noexcept

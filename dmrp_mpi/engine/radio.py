@@ -6,14 +6,13 @@ from random import Random
 
 from dmrp_mpi.engine.block import Block, Setup
 from dmrp_mpi.engine.energy import EnergyModel
+from dmrp_mpi.planners.dice import bits_at
 from dmrp_mpi.protocol.messages import KINDS, LOST, Envelope, has_value_each, is_answer
 
 # An envelope of the messages that arrive, and the notice of those that do not. None if empty.
 Parts = tuple[Envelope | None, Envelope | None]
 
 _IS_ON_AIR = bytes(kind.on_air for kind in KINDS)
-_64_BITS = 2**64 - 1
-_GOLDEN, _FIRST_FACTOR, _SECOND_FACTOR = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 
 
 class Radio:
@@ -32,7 +31,7 @@ class Radio:
         self._by_link = block.outward is not None
         self._outward, self._inward = block.outward or array("d"), block.inward or array("d")
         self._key = Random(f"radio {settings.seed}").getrandbits(64)
-        self._energy = EnergyModel(block, settings, spent) if settings.energy else None
+        self.energy = EnergyModel(block, settings, spent) if settings.energy else None
 
         # A draw depends on how many messages of its kind have gone the same way before. They are
         # counted by node for the mule, and by arc for sensors. A kind gets its run of counters,
@@ -48,8 +47,8 @@ class Radio:
         parts: Parts = envelope, None
         if self._lossy and _IS_ON_AIR[kind]:
             parts = self.draw_losses(envelope, row)
-        if self._energy is not None:
-            self._energy.charge(envelope, self.arcs_of(envelope, row), parts[0])
+        if self.energy is not None:
+            self.energy.charge(envelope, self.arcs_of(envelope, row), parts[0])
         return parts
 
     def arcs_of(self, envelope: Envelope, row: int) -> list[int]:
@@ -125,11 +124,5 @@ def _parted(values: Sequence[int], indices: list[int]) -> tuple[list[int], list[
 def _draw(key: int, sender: int, receiver: int, kind: int, before: int) -> float:
     """Uniform from 0 up to 1: the `before`th number of a SplitMix64 stream for this way."""
     way = (sender + 1) << 32 | (receiver + 1)
-    start = _mixed(key ^ way)
-    return (_mixed((start + (kind << 32 | before) * _GOLDEN) & _64_BITS) >> 11) / 2.0**53
-
-
-def _mixed(bits: int) -> int:
-    bits = (bits ^ bits >> 30) * _FIRST_FACTOR & _64_BITS
-    bits = (bits ^ bits >> 27) * _SECOND_FACTOR & _64_BITS
-    return bits ^ bits >> 31
+    start = bits_at(key ^ way, 0)
+    return (bits_at(start, kind << 32 | before) >> 11) / 2.0**53

@@ -55,6 +55,13 @@ class Space:
         return next(value for value in shortened if abs(value - exact) <= self.rounding / 4)
 
 
+def ground_lengths(starts: Points, ends: Points, geographic: bool) -> Points:
+    """From each start to its end, heights aside."""
+    steps = metres_from(starts, ends) if geographic else ends - starts
+    lengths: Points = np.hypot(*steps.T)
+    return lengths
+
+
 def metres_from(origins: Points, places: Points) -> Points:
     """Metres east and north of `origins`, true in length and bearing (azimuthal equidistant)."""
     start, end = np.radians(origins[..., 1]), np.radians(places[..., 1])

@@ -19,7 +19,7 @@ from dmrp_mpi.network.adjacency import (
     neighbour_table,
     table_pairs,
 )
-from dmrp_mpi.network.geometry import Space, metres_from
+from dmrp_mpi.network.geometry import Space, ground_lengths, metres_from
 from dmrp_mpi.network.proximity import gives_table, pairs_within, smallest_range
 
 if TYPE_CHECKING:
@@ -221,9 +221,7 @@ class Network:
     ) -> NDArray[np.float64] | None:
         if self.positions is None:
             return None
-        starts, ends = self.positions[first], self.positions[second]
-        steps = metres_from(starts, ends) if self.geographic else ends - starts
-        lengths: NDArray[np.float64] = np.hypot(*steps.T)
+        lengths = ground_lengths(self.positions[first], self.positions[second], self.geographic)
         if self.heights is not None:
             lengths = np.hypot(lengths, self.heights[second] - self.heights[first])
         return lengths

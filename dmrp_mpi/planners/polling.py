@@ -11,9 +11,14 @@ from dmrp_mpi.planners.search.search import Routes, Search
 class Polling(BuiltIn):
     def plan(self, network: Network) -> list[int]:
         search, cover = Search(network, self.random, self.effort), Cover.by_links(network)
-        stops = search.ordered(cover.completed([], from_base(network)))
-        return search.improved(cover, [stops])[0]
+        return _polling_points(network, search, cover)
 
     def plan_fleet(self, network: Network, mules: int | None, max_length: float | None) -> Routes:
         search, cover = Search(network, self.random, self.effort), Cover.by_links(network)
-        return fleet_routes(network, search, cover, self.plan(network), mules, max_length)
+        stops = _polling_points(network, search, cover)
+        return fleet_routes(network, search, cover, stops, mules, max_length)
+
+
+def _polling_points(network: Network, search: Search, cover: Cover) -> list[int]:
+    stops = search.ordered(cover.completed([], from_base(network)))
+    return search.improved(cover, [stops])[0]

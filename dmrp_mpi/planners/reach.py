@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dmrp_mpi.errors import InputError
 from dmrp_mpi.network import limits
-from dmrp_mpi.network.geometry import Points, Space, metres_from
+from dmrp_mpi.network.geometry import Points, Space, ground_lengths
 from dmrp_mpi.network.network import Network
 from dmrp_mpi.network.proximity import kd_tree
 from dmrp_mpi.planners.stops import Route, positions_of
@@ -44,7 +44,7 @@ def lengths_between(
     if network.heights is not None:
         nodes = np.array(route.nodes)
         return network.lengths(nodes[starts], nodes[ends])
-    return _on_the_ground(network, route.points[starts], route.points[ends])
+    return ground_lengths(route.points[starts], route.points[ends], network.geographic)
 
 
 def in_range(network: Network, route: Route) -> InRange:
@@ -66,14 +66,9 @@ def in_range(network: Network, route: Route) -> InRange:
     if route.points is None or network.heights is not None:
         lengths = network.lengths(nodes[stop], targets)
     else:
-        lengths = _on_the_ground(network, route.points[stop], positions_of(network)[targets])
+        ends = positions_of(network)[targets]
+        lengths = ground_lengths(route.points[stop], ends, network.geographic)
     return InRange(np.searchsorted(stop, np.arange(len(nodes) + 1)), targets, lengths, arcs[order])
-
-
-def _on_the_ground(network: Network, starts: Points, ends: Points) -> Lengths:
-    steps = metres_from(starts, ends) if network.geographic else ends - starts
-    lengths: Lengths = np.hypot(*steps.T)
-    return lengths
 
 
 def _arcs_from(network: Network, nodes: Indices) -> tuple[Indices, Indices]:

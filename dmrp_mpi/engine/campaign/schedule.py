@@ -3,11 +3,10 @@
 import math
 from array import array
 
-import numpy as np
-
 from dmrp_mpi.engine.energy import BITS_A_SECOND
 from dmrp_mpi.errors import InputError, StrategyError
 from dmrp_mpi.network.network import Network
+from dmrp_mpi.planners.cutting import from_base
 from dmrp_mpi.protocol.messages import DATA, FRAME_HEADER, KINDS, frames
 from dmrp_mpi.settings import RELAY, Settings
 
@@ -77,9 +76,7 @@ def check_schedule(network: Network, settings: Settings) -> None:
         check_time_passes(settings, 0)
     if moves and settings.speed:
         # A tour is seldom shorter than the way to the farthest sensor and back.
-        everyone = np.arange(network.nodes)
-        away = network.lengths(np.full_like(everyone, network.base), everyone)
-        seconds = max(seconds, 0 if away is None else 2 * float(away.max()) / settings.speed)
+        seconds = max(seconds, 2 * float(from_base(network).max()) / settings.speed)
     _check_readings(settings, network.nodes - 1, seconds)
     if settings.channel and settings.interval:
         _check_channel_keeps_up(settings, network.nodes - 1, settings.interval)

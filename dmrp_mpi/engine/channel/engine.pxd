@@ -2,7 +2,6 @@ cimport cython
 
 from dmrp_mpi.engine.channel.journey cimport Journey
 from dmrp_mpi.engine.channel.medium cimport Medium, Packet
-from dmrp_mpi.engine.energy cimport EnergyModel
 from dmrp_mpi.engine.local cimport World
 from dmrp_mpi.engine.radio cimport Radio
 from dmrp_mpi.protocol.messages cimport has_value_each, is_answer, payload_bytes
@@ -15,7 +14,6 @@ cdef long long NEVER
 cdef class Links:
     cdef Radio radio
     cdef bint may_lose
-    cdef EnergyModel energy
 
 
 @cython.final

@@ -8,7 +8,6 @@ from dmrp_mpi.engine.block import Block
 from dmrp_mpi.engine.channel.journey import Journey
 from dmrp_mpi.engine.channel.medium import Medium, Packet
 from dmrp_mpi.engine.channel.timetable import A_SECOND, NEVER
-from dmrp_mpi.engine.energy import EnergyModel
 from dmrp_mpi.engine.job import Job
 from dmrp_mpi.engine.local import World
 from dmrp_mpi.engine.outcome import Outcome, Recorder
@@ -37,7 +36,6 @@ class Links:
     def __init__(self, job: Job, table: Block, spent: dict[int, int], for_mule: bool) -> None:
         self.radio = Radio(table, job.setup, spent, for_mule)
         self.may_lose = bool(job.settings.loss) or table.outward is not None
-        self.energy = EnergyModel(table, job.settings, spent) if job.settings.energy else None
 
 
 class Channel:
@@ -66,7 +64,7 @@ class Channel:
         except StrategyError as error:
             failure = error
         self._journey.finish()
-        if (energy := self._sensors_links.energy) is not None:
+        if (energy := self._sensors_links.radio.energy) is not None:
             for node, station in enumerate(self._medium.stations[:MULE]):
                 energy.charge_receiver(node, station.bytes_locked)
         return self._world.outcome(failure)
@@ -116,9 +114,9 @@ class Channel:
         # The mule leaves only when it has its answers and has sent all, so it is still there.
         links = self._mules_links if one == MULE else self._sensors_links
         row = self._journey.place if one == MULE else one
-        if links.energy is not None and packet.sender != MULE:
+        if links.radio.energy is not None and packet.sender != MULE:
             arcs = links.radio.arcs_of(envelope, row)
-            links.energy.charge_sender(packet.sender, arcs, packet.bytes_aired)
+            links.radio.energy.charge_sender(packet.sender, arcs, packet.bytes_aired)
 
         arrived: Envelope | None = envelope
         lost: Sequence[int] = ()
