@@ -96,12 +96,18 @@ def compiled_baseline(scratch: Path) -> Path | None:
     return program
 
 
+def write_tables(network: dmrp_mpi.Network, path: Path) -> list[list[int]]:
+    """Write each node's neighbours as the C++ baseline reads them, and return them."""
+    tables = [network.neighbours(node).tolist() for node in range(network.nodes)]
+    rows = [[len(tables)], *([len(table), *table] for table in tables)]
+    path.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
+    return tables
+
+
 def messages(arguments: argparse.Namespace, scratch: Path) -> None:
     network = dmrp_mpi.load(arguments.instance)
-    tables = [network.neighbours(node).tolist() for node in range(network.nodes)]
     table_file = scratch / "tables.txt"
-    rows = [[len(tables)], *([len(table), *table] for table in tables)]
-    table_file.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
+    tables = write_tables(network, table_file)
 
     work: set[tuple[int, int]] = set()
     commands = {"ours": [*DMRP, arguments.instance, "--ack", "--json"]}

@@ -12,7 +12,7 @@ from pathlib import Path
 from time import process_time
 from typing import Any
 
-from bench import compiled_baseline, quickest
+from bench import compiled_baseline, quickest, write_tables
 from launching import json_from
 
 from dmrp_mpi import Network, generate
@@ -42,10 +42,8 @@ def frame_seconds(network: Network, options: dict[str, Any], runs: int) -> float
 
 
 def queue_seconds(baseline: Path, network: Network) -> float:
-    tables = [network.neighbours(node).tolist() for node in range(network.nodes)]
-    rows = [[len(tables)], *([len(table), *table] for table in tables)]
     table_file = baseline.with_name("tables.txt")
-    table_file.write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
+    write_tables(network, table_file)
     runs = [json_from([str(baseline), str(table_file)]) for _ in range(5)]
     return float(min(run["seconds"] / run["messages"] for run in runs))
 

@@ -180,8 +180,8 @@ class _Importer:
             sys.path.append(folder)
         for entry in os.listdir(folder):
             name = entry.removesuffix(".py")
-            file = _attribute(sys.modules.get(name), "__file__")
-            if not isinstance(file, str) or is_library(file) or name == "__main__":
+            file = file_of(name)
+            if file is None or is_library(file) or name == "__main__":
                 continue
             if (spec := self._beside(name)) and not _is_same_file(spec, file):
                 self._hidden = _take_out({name}) | self._hidden

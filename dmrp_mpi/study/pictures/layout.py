@@ -59,10 +59,9 @@ def _at_an_angle(solid: NDArray[np.float64]) -> Points:
 
 def _pieces_in_rows(network: Network) -> Points:
     """Each piece is laid out in a square of its own, whose area follows its number of nodes."""
-    from scipy.sparse import csr_array
+    from dmrp_mpi.optimum.graph import network_matrix
 
-    table = network.targets.copy(), network.offsets.astype(np.int32)
-    graph = csr_array((np.ones(len(network.targets)), *table), shape=(network.nodes,) * 2)
+    graph = network_matrix(network).copy()
     if network.pieces == 1:
         return _by_hops(graph, network.base)
     piece = piece_of_nodes(network)

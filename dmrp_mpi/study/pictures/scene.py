@@ -36,7 +36,7 @@ class Scene:
         self.is_planned, self.is_relay = captions.is_planned(result), captions.is_relay(result)
         self.failure = captions.failure(walk)
         self.waypoints: dict[tuple[float, ...], int] = {}
-        self.routes = [self._places_of(route) for route in self._given_routes()]
+        self.routes = [self._places_of(route) for route in self._given_routes]
         self.unserved, self.dead, self.witnesses = (
             checks.nodes(getattr(result, name, None) or (), network.nodes)
             for name in ("unserved", "dead", "witnesses")
@@ -86,7 +86,7 @@ class Scene:
         """Each route's length, in a planned fleet: the longest is what its planner shortens."""
         if not self.is_planned or len(self.routes) == 1:
             return []
-        legs = [leg_lengths(self.network, route) for route in self._given_routes()]
+        legs = [leg_lengths(self.network, route) for route in self._given_routes]
         return [float(each.sum()) for each in legs if each is not None]
 
     @cached_property
@@ -109,6 +109,7 @@ class Scene:
                 rows.append((node, parent, senders[node]))
         return np.array(rows, dtype=np.int64).reshape(-1, 3)
 
+    @cached_property
     def _given_routes(self) -> list[Route]:
         result = self.result
         routes = getattr(result, "routes", None) or [result.route]
@@ -136,7 +137,7 @@ class Scene:
         network = self.network
         waiting = np.ones(network.nodes, dtype=np.bool_)
         waiting[self.unserved] = waiting[self.dead] = waiting[network.base] = False
-        routes = self._given_routes()
+        routes = self._given_routes
         reaches = [in_range(network, route) for route in routes if self.waypoints]
         for move in range(max(map(len, self.routes))):
             for mule, (nodes, points) in enumerate(routes):

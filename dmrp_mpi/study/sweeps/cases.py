@@ -38,6 +38,11 @@ class Case:
         return dict(sorted((self.mule.arguments | dict(self.settings.parameters)).items()))
 
     @property
+    def limits(self) -> dict[str, Any]:
+        """The settings that it has and only a planner takes."""
+        return {k: v for k, v in self.settings.recorded().items() if k in FOR_PLANNERS}
+
+    @property
     def plugins(self) -> list[Plugin]:
         return [self.mule, self.sensor] if self.sensor else [self.mule]
 
@@ -161,8 +166,7 @@ def _agree(first: Case, second: Case) -> bool:
     """Whether they have the same value for each parameter and planner's setting that both take."""
 
     def choices(case: Case) -> dict[str, Any]:
-        limits = {f"--{k}": v for k, v in case.settings.recorded().items() if k in FOR_PLANNERS}
-        return dict(case.settings.parameters) | limits
+        return dict(case.settings.parameters) | {f"--{k}": v for k, v in case.limits.items()}
 
     theirs = choices(second)
     return all(repr(theirs.get(name, v)) == repr(v) for name, v in choices(first).items())

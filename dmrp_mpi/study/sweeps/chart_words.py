@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from dmrp_mpi.settings import OPTIONS
 from dmrp_mpi.study.sweeps.cases import FOR_PLANNERS
-from dmrp_mpi.study.sweeps.columns import Rows, flattened, option_columns, shown
+from dmrp_mpi.study.sweeps.columns import Rows, flattened, option_columns, short_name, shown
 from dmrp_mpi.study.sweeps.measures import LENGTH, MEASURES, RATIOS
 
 
@@ -48,7 +48,7 @@ class Words:
         self._settings = OPTIONS.keys() - parameters
         roles = ("algorithm", "sensor")
         names = {row[role] for row in flattened(rows) for role in roles if row.get(role)}
-        short = [*map(_short_name, names)]
+        short = [*map(short_name, names)]
         # A name is shortened only if it then still differs from the others.
         self._names = {n: s for n, s in zip(names, short, strict=True) if short.count(s) == 1}
 
@@ -64,7 +64,7 @@ class Words:
         if name == measure:
             return title
         alike = "\nwith the line's other choices" if "compared_with" in first else ""
-        return f"{title},\ndifference from {_short_name(first['versus']):.20}{alike}"
+        return f"{title},\ndifference from {short_name(first['versus']):.20}{alike}"
 
     def tick(self, column: str, value: Any) -> str:
         if value is None and column in self._settings:
@@ -103,8 +103,3 @@ class Words:
     def _title(self, label: str, unit: str | None) -> str:
         length = "m" if self._is_in_metres else "the file's units"
         return f"{label} ({unit.replace(LENGTH, length)})" if unit else label
-
-
-def _short_name(name: str) -> str:
-    """A class's name without its module or the function that it was defined in."""
-    return name.rpartition(":")[2].rpartition(">.")[2]

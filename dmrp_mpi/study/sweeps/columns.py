@@ -75,3 +75,8 @@ def shown(value: object) -> str:
 
 def _cell(value: Any) -> Any:
     return ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def short_name(name: str) -> str:
+    """A class's name without its module or the function that it was defined in."""
+    return name.rpartition(":")[2].rpartition(">.")[2]

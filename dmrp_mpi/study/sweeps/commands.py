@@ -4,6 +4,7 @@ import shlex
 
 from dmrp_mpi.settings import Settings, value_of
 from dmrp_mpi.study.sweeps.cases import Case
+from dmrp_mpi.study.sweeps.columns import short_name
 from dmrp_mpi.study.sweeps.networks import NetworkRef
 
 
@@ -48,7 +49,7 @@ def _call(ref: NetworkRef, case: Case, settings: Settings) -> str:
     for name, code in (("algorithm", case.mule), ("sensor", case.sensor)):
         if code and not isinstance(code.given, str):
             made = ", ".join(f"{key}={value!r}" for key, value in code.arguments.items())
-            kind = code.name.rpartition(":")[2].rpartition(">.")[2]
+            kind = short_name(code.name)
             call = f"{kind}({made})" if made else kind
             keywords[name] = call if code.can_be_remade else f"<your {call}>"
     return f"dmrp_mpi.simulate({network}, {', '.join(map('='.join, keywords.items()))})"

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from numbers import Real
 from typing import Any
@@ -50,7 +51,7 @@ class Plan:
         """Each network once, although two pools may share one."""
         return iter(dict.fromkeys(ref for group in self.groups for ref in group.refs))
 
-    @property
+    @cached_property
     def total(self) -> int:
         return sum(1 for _ in self.refs()) * len(self.cases) * len(self.seeds)
 
@@ -180,7 +181,7 @@ def _time_limit(optimum: bool, seconds: Any) -> float | None:
 
 def _check_settings(cases: Sequence[Case], networks: Sequence[Network]) -> None:
     """Refuse now a setting that some network cannot take, and not when its turn comes."""
-    distinct = {case.settings._replace(parameters=()): case for case in cases}
+    distinct = {case.settings._replace(sensor=None, parameters=()): case for case in cases}
     for network, case in product(networks, distinct.values()):
         case.job_on(network)
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from scipy.special import stdtrit
 
 from dmrp_mpi.settings import RELAY
-from dmrp_mpi.study.sweeps.cases import FOR_PLANNERS, Case
+from dmrp_mpi.study.sweeps.cases import Case
 from dmrp_mpi.study.sweeps.completed import Completed
 from dmrp_mpi.study.sweeps.measures import (
     ALWAYS,
@@ -118,8 +118,7 @@ def ratios(algorithm: str, run: Measured, best: Optimum | None, *, flies: bool) 
 
 def _in_words(case: Case) -> str:
     """All that tells one rival from another, beyond the settings that it shares with its row."""
-    chosen = {k: v for k, v in case.settings.recorded().items() if k in FOR_PLANNERS}
-    words = [f"{name}={value}" for name, value in (case.parameters | chosen).items()]
+    words = [f"{name}={value}" for name, value in (case.parameters | case.limits).items()]
     return ", ".join([*(plugin.name for plugin in case.plugins), *words])
 
 
